@@ -1,0 +1,1 @@
+"""Searches, and the compiled route evaluation that they share."""

@@ -1,0 +1,1 @@
+"""The problem and schedule types, and reading, writing and generating them."""

@@ -1,0 +1,45 @@
+"""The kinds of value that instances and schedules are made of."""
+
+import re
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+# Beyond this, sums of costs and times lose the precision that a proof needs.
+LARGEST_NUMBER = 1e9
+
+_CLOCK = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d))?")
+
+
+class Record(BaseModel):
+    """An immutable value that refuses unknown keys, NaN and infinity."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, populate_by_name=True, defer_build=True
+    )
+
+
+def clock_to_minutes(value: Any) -> Any:
+    """Turn "HH:MM" into minutes after midnight, and leave numbers as they are."""
+    if not isinstance(value, str):
+        return value
+    match = _CLOCK.fullmatch(value.strip())
+    if not match or int(match[1]) > 47:
+        raise ValueError(f'{value!r} is not a time: write "HH:MM" or a number of minutes after midnight')
+    return int(match[1]) * 60 + int(match[2]) + int(match[3] or 0) / 60
+
+
+def clock(minutes: float) -> str:
+    """Show minutes after midnight as a clock does, with "+1" for the next day."""
+    days, rest = divmod(round(minutes), 24 * 60)
+    return f"{rest // 60:02d}:{rest % 60:02d}" + (f"{days:+d}" if days else "")
+
+
+def _whole_number_to_text(value: Any) -> Any:
+    return str(value) if type(value) is int else value
+
+
+Number = Annotated[float, Field(strict=True, ge=-LARGEST_NUMBER, le=LARGEST_NUMBER)]
+Amount = Annotated[float, Field(strict=True, ge=0, le=LARGEST_NUMBER)]
+Time = Annotated[Amount, BeforeValidator(clock_to_minutes)]
+Id = Annotated[str, Field(min_length=1), BeforeValidator(_whole_number_to_text)]

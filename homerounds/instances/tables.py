@@ -1,0 +1,209 @@
+"""An instance as NumPy tables, for the solvers. The validator does not use them.
+
+Visits and caregivers are numbered in the instance's order. Visit `i` is at place `i`, and the bases follow.
+A limit that is absent is infinite.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from homerounds.instances.instance import (
+    CENTRE,
+    EARTH_RADIUS_KM,
+    Caregiver,
+    Instance,
+    Place,
+    Visit,
+    may_be_early,
+    may_be_late,
+)
+from homerounds.instances.objective import Term, term_weights
+
+Floats = NDArray[np.float64]
+# For each caregiver, the numbers of their visits in order; empty for one who stays home.
+Orders = list[list[int]]
+
+VISIT = np.dtype(
+    [
+        ("duration", "f8"),
+        ("earliest", "f8"),
+        ("latest", "f8"),
+        ("hard_earliest", "f8"),  # 0 where the visit may be early
+        ("hard_latest", "f8"),  # infinite where it may be late
+        ("load", "f8"),
+        ("skip_cost", "f8"),  # unweighted; infinite where the visit must be made
+        ("needed", "i8"),
+        ("pinned", "i8"),  # a caregiver who must be among those who come, or -1
+    ],
+    align=True,
+)
+CAREGIVER = np.dtype(
+    [
+        ("base", "i8"),
+        ("fixed_cost", "f8"),
+        ("base_minutes", "f8"),
+        ("max_minutes", "f8"),
+        ("overtime_per_minute", "f8"),
+        ("max_km", "f8"),
+        ("shift_start", "f8"),
+        ("shift_end", "f8"),
+        ("capacity", "f8"),
+        ("has_break", "?"),
+        ("break_earliest", "f8"),
+        ("break_latest", "f8"),
+        ("break_duration", "f8"),
+    ],
+    align=True,
+)
+
+
+class LinkRow(NamedTuple):
+    first: int
+    second: int
+    min_gap: float
+    max_gap: float
+    apart: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Tables:
+    visits: np.recarray
+    caregivers: np.recarray
+    links: tuple[LinkRow, ...]
+    minutes: Floats
+    km: Floats
+    allowed: NDArray[np.bool_]  # [visit, caregiver]: skills, exclusions and pins permit it
+    not_preferred: NDArray[np.bool_]  # [visit, caregiver]
+    weights: dict[Term, float]
+
+    def like_caregivers(self) -> list[list[int]]:
+        """Groups of caregivers who can swap routes with no change in validity or cost."""
+        groups: dict[object, list[int]] = {}
+        pinned = set(self.visits.pinned.tolist())
+        for number, row in enumerate(self.caregivers.tolist()):
+            columns = self.allowed[:, number].tobytes(), self.not_preferred[:, number].tobytes()
+            groups.setdefault((row, columns, number if number in pinned else -1), []).append(number)
+        return list(groups.values())
+
+
+def tabulate(instance: Instance) -> Tables:
+    numbers = {visit.id: number for number, visit in enumerate(instance.visits)}
+    staff = {caregiver.id: number for number, caregiver in enumerate(instance.caregivers)}
+    minutes, km, bases = _travel(instance)
+    visits = [_visit_row(instance, visit, staff) for visit in instance.visits]
+    caregivers = [_caregiver_row(*pair) for pair in zip(instance.caregivers, bases, strict=True)]
+    links = tuple(
+        LinkRow(
+            numbers[link.first],
+            numbers[link.second],
+            link.min_gap,
+            _limit(link.max_gap),
+            not link.same_caregiver_allowed,
+        )
+        for link in instance.links
+    )
+    return Tables(
+        np.array(visits, VISIT).view(np.recarray),
+        np.array(caregivers, CAREGIVER).view(np.recarray),
+        links,
+        minutes,
+        km,
+        *_matches(instance, staff),
+        term_weights(instance.objective),
+    )
+
+
+def _limit(value: float | None) -> float:
+    return np.inf if value is None else value
+
+
+def _visit_row(instance: Instance, visit: Visit, staff: dict[str, int]) -> tuple[float, ...]:
+    return (
+        visit.duration,
+        visit.earliest,
+        _limit(visit.latest),
+        0 if may_be_early(instance, visit) else visit.earliest,
+        np.inf if may_be_late(visit) else _limit(visit.latest),
+        visit.load,
+        _limit(visit.skip_cost),
+        visit.caregivers_needed,
+        -1 if visit.pinned is None else staff[visit.pinned],
+    )
+
+
+def _caregiver_row(caregiver: Caregiver, base: int) -> tuple[float, ...]:
+    pause = caregiver.break_
+    return (
+        base,
+        caregiver.fixed_cost,
+        _limit(caregiver.base_hours) * 60,
+        _limit(caregiver.max_hours) * 60,
+        caregiver.overtime_per_hour / 60,
+        _limit(caregiver.max_km),
+        caregiver.shift_start,
+        _limit(caregiver.shift_end),
+        _limit(caregiver.capacity),
+        *((True, pause.earliest, pause.latest, pause.duration) if pause else (False, 0, 0, 0)),
+    )
+
+
+def _matches(instance: Instance, staff: dict[str, int]) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    allowed = np.ones((len(instance.visits), len(staff)), bool)
+    not_preferred = np.zeros_like(allowed)
+    holders = {
+        skill: np.array([skill in caregiver.skills for caregiver in instance.caregivers], bool)
+        for skill in {skill for visit in instance.visits for skill in visit.skills}
+    }
+    for number, visit in enumerate(instance.visits):
+        for skill in visit.skills:
+            allowed[number] &= holders[skill]
+        allowed[number, [staff[name] for name in visit.excluded if name in staff]] = False
+        if visit.pinned is not None and visit.caregivers_needed == 1:
+            allowed[number] &= np.arange(len(staff)) == staff[visit.pinned]
+        if visit.preferred:
+            not_preferred[number] = True
+            not_preferred[number, [staff[name] for name in visit.preferred if name in staff]] = False
+    return allowed, not_preferred
+
+
+def _travel(instance: Instance) -> tuple[Floats, Floats, list[int]]:
+    """Minutes and km between all places, and the place of each caregiver's base."""
+    travel, count = instance.travel, len(instance.visits)
+    if travel.places is None:
+        homes = [caregiver.home or instance.centre or Place() for caregiver in instance.caregivers]
+        distinct = {home: count + number for number, home in enumerate(dict.fromkeys(homes))}
+        km = distances([*instance.visits, *distinct])
+        return km * (60 / travel.speed_kmh), km, [distinct[home] for home in homes]
+    row_of = {name: row for row, name in enumerate(travel.places)}
+    visit_ids = [visit.id for visit in instance.visits]
+    with_home = row_of.keys() - visit_ids
+    names = [caregiver.id if caregiver.id in with_home else CENTRE for caregiver in instance.caregivers]
+    place_of = {name: count + number for number, name in enumerate(dict.fromkeys(names))}
+    rows = np.array([row_of[name] for name in [*visit_ids, *place_of]], int)
+
+    def pick(matrix: object) -> Floats:
+        return np.array(matrix, float).reshape(len(row_of), len(row_of))[np.ix_(rows, rows)]
+
+    minutes = pick(travel.minutes)
+    km = minutes * (travel.speed_kmh / 60) if travel.km is None else pick(travel.km)
+    return minutes, km, [place_of[name] for name in names]
+
+
+def distances(places: Sequence[Place]) -> Floats:
+    """Straight-line or great-circle km between places. Built by rows, so that it needs no second matrix."""
+    km = np.empty((len(places), len(places)))
+    if all(place.x is not None for place in places):
+        x, y = np.array([(place.x, place.y) for place in places], float).reshape(-1, 2).T
+        for row in range(len(places)):
+            km[row] = np.sqrt((x - x[row]) ** 2 + (y - y[row]) ** 2)
+        return km
+    lat, lon = np.radians(np.array([(place.lat, place.lon) for place in places], float)).T
+    cosine = np.cos(lat)
+    for row in range(len(places)):
+        half = np.sin((lat - lat[row]) / 2) ** 2 + cosine * cosine[row] * np.sin((lon - lon[row]) / 2) ** 2
+        km[row] = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(half, 1)))
+    return km

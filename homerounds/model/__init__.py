@@ -1,0 +1,1 @@
+"""Mathematical programming: the MILP, proofs by routes, lower bounds and LP timing."""

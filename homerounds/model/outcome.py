@@ -1,0 +1,14 @@
+"""What a proving method reports."""
+
+from dataclasses import dataclass
+
+from homerounds.instances.tables import Orders
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`bound` is at most the cost of every complete valid schedule: infinite is a proof that there is none."""
+
+    method: str
+    bound: float | None = None
+    orders: Orders | None = None  # the best plan that the method found, not yet timed or validated

@@ -1,0 +1,1 @@
+"""Presents a validated schedule to people and to other programs."""

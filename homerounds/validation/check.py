@@ -1,0 +1,61 @@
+"""The verdict on a whole schedule. No stored total is trusted."""
+
+from homerounds.instances.instance import Instance
+from homerounds.instances.objective import term_weights
+from homerounds.instances.schedule import Schedule
+from homerounds.validation import rules
+from homerounds.validation.findings import Validation, Violation
+from homerounds.validation.legs import Roads
+from homerounds.validation.terms import price
+from homerounds.validation.workday import Workday, rebuild
+
+
+def check(instance: Instance, schedule: Schedule) -> Validation:
+    """List every violation, and price the schedule as it stands."""
+    days, violations = workdays(instance, schedule)
+    calls: dict[str, rules.Calls] = {visit.id: [] for visit in instance.visits}
+    for day in days:
+        violations += rules.route_violations(day)
+        violations += rules.stop_violations(instance, day)
+        for visit, start in zip(day.visits, day.starts, strict=True):
+            calls[visit.id].append((day.caregiver.id, start))
+    for visit in instance.visits:
+        violations += rules.visit_violations(visit, calls[visit.id])
+    for link in instance.links:
+        violations += rules.link_violations(link, calls[link.first], calls[link.second])
+    terms = price(instance, days, calls)
+    objective = sum(weight * terms[term] for term, weight in term_weights(instance.objective).items())
+    return Validation(valid=not violations, objective=objective, terms=terms, violations=tuple(violations))
+
+
+def workdays(instance: Instance, schedule: Schedule) -> tuple[list[Workday], list[Violation]]:
+    """The day of each working caregiver, and the parts of the schedule that make no sense."""
+    caregivers = {caregiver.id: caregiver for caregiver in instance.caregivers}
+    known = {visit.id: visit for visit in instance.visits}
+    roads = Roads(instance)
+    days: list[Workday] = []
+    violations: list[Violation] = []
+    seen: set[str] = set()
+
+    def report(cause: str, message: str, who: str, visit: str | None = None) -> None:
+        violations.append(Violation(cause=cause, message=message, caregiver=who, visit=visit, amount=1))
+
+    for route in schedule.routes:
+        who, visits, starts = route.caregiver, [], []
+        for stop in route.visits:
+            if stop.id not in known:
+                report("unknown_visit", f"{stop.id} is not a visit of this day", who, stop.id)
+            elif stop.start is None:
+                report("untimed", f"{stop.id} has no start time", who, stop.id)
+            else:
+                visits.append(known[stop.id])
+                starts.append(stop.start)
+        if who not in caregivers:
+            if route.visits:
+                report("unknown_caregiver", f"{who} is not a caregiver of this day", who)
+        elif visits:
+            if who in seen:
+                report("second_route", f"{who} has more than one route", who)
+            seen.add(who)
+            days.append(rebuild(route, caregivers[who], visits, starts, roads))
+    return days, violations

@@ -1,0 +1,25 @@
+"""What the validator reports."""
+
+from homerounds.instances.fields import Record
+
+# Minutes, km or load by which a limit may be passed: room for floating-point error and no more.
+TOLERANCE = 1e-6
+
+
+class Violation(Record):
+    """One broken rule. `amount` is by how much, in the rule's own unit: minutes, km, load or caregivers."""
+
+    cause: str
+    message: str
+    caregiver: str | None = None
+    visit: str | None = None
+    amount: float | None = None
+
+
+class Validation(Record):
+    """The verdict on a schedule, with its cost worked out anew."""
+
+    valid: bool
+    objective: float
+    terms: dict[str, float]
+    violations: tuple[Violation, ...]

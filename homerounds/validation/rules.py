@@ -1,0 +1,95 @@
+"""Every rule that a schedule can break."""
+
+from collections.abc import Iterator
+
+from homerounds.instances.fields import clock
+from homerounds.instances.instance import Instance, Link, Visit, may_be_early, may_be_late
+from homerounds.validation.findings import TOLERANCE, Violation
+from homerounds.validation.workday import Workday
+
+# Who comes to a visit, and when each of them starts it.
+Calls = list[tuple[str, float]]
+
+
+def _excess(
+    cause: str, amount: float, message: str, caregiver: str | None = None, visit: str | None = None
+) -> Iterator[Violation]:
+    if amount > TOLERANCE:
+        text = f"{message} by {amount:.6g} " + {"max_km": "km", "capacity": "units"}.get(cause, "min")
+        yield Violation(cause=cause, message=text, caregiver=caregiver, visit=visit, amount=amount)
+
+
+def route_violations(day: Workday) -> Iterator[Violation]:
+    caregiver, who = day.caregiver, day.caregiver.id
+    destinations = [*(visit.id for visit in day.visits), None]
+    for leg, (free, due), to in zip(day.legs, day.gaps(), destinations, strict=True):
+        message = f"{who} is due at {to or 'their base'} sooner than they can get there"
+        yield from _excess("travel", free + leg.minutes - due, message, who, to)
+    yield from _excess("shift_start", caregiver.shift_start - day.leaves, f"{who} leaves too soon", who)
+    if caregiver.shift_end is not None:
+        yield from _excess("shift_end", day.returns - caregiver.shift_end, f"{who} returns too late", who)
+    if caregiver.max_hours is not None:
+        yield from _excess("max_hours", day.minutes - caregiver.max_hours * 60, f"{who} works too long", who)
+    if caregiver.max_km is not None:
+        yield from _excess("max_km", day.km - caregiver.max_km, f"{who} travels too far", who)
+    if caregiver.capacity is not None:
+        load = sum(visit.load for visit in day.visits)
+        yield from _excess("capacity", load - caregiver.capacity, f"{who} carries too much", who)
+    yield from _excess("break", day.break_shortfall(), f"the break of {who} fails to fit", who)
+
+
+def stop_violations(instance: Instance, day: Workday) -> Iterator[Violation]:
+    who = day.caregiver.id
+    for visit, start in zip(day.visits, day.starts, strict=True):
+        starts = f"{visit.id} starts at {clock(start)}"
+        if not may_be_early(instance, visit):
+            yield from _excess("early", visit.earliest - start, f"{starts}, too early", who, visit.id)
+        if not may_be_late(visit) and visit.latest is not None:
+            yield from _excess("late", start - visit.latest, f"{starts}, too late", who, visit.id)
+        if lacking := [skill for skill in visit.skills if skill not in day.caregiver.skills]:
+            message = f"{who} lacks {', '.join(map(repr, lacking))}, which {visit.id} needs"
+            yield Violation(
+                cause="skills", message=message, caregiver=who, visit=visit.id, amount=len(lacking)
+            )
+        if who in visit.excluded:
+            message = f"{who} is excluded from {visit.id}"
+            yield Violation(cause="excluded", message=message, caregiver=who, visit=visit.id, amount=1)
+
+
+def visit_violations(visit: Visit, calls: Calls) -> Iterator[Violation]:
+    if not calls:
+        if visit.skip_cost is None:
+            yield Violation(cause="unserved", message=f"{visit.id} is not made", visit=visit.id, amount=1)
+        return
+    team, needed = {who for who, _ in calls}, visit.caregivers_needed
+    if repeats := len(calls) - min(len(team), needed):
+        message = f"{visit.id} is made more than once, by {', '.join(who for who, _ in calls)}"
+        yield Violation(
+            cause="repeated", message=message, caregiver=calls[-1][0], visit=visit.id, amount=repeats
+        )
+    elif needed > 1:
+        starts = [start for _, start in calls]
+        message = f"the caregivers at {visit.id} start apart"
+        yield from _excess("together", max(starts) - min(starts), message, visit=visit.id)
+    if len(team) < needed:
+        message = f"{visit.id} needs {needed} caregivers and has {len(team)}"
+        yield Violation(cause="caregivers_needed", message=message, visit=visit.id, amount=needed - len(team))
+    if visit.pinned is not None and visit.pinned not in team:
+        message = f"{visit.id} is pinned to {visit.pinned}, who does not make it"
+        yield Violation(cause="pinned", message=message, caregiver=visit.pinned, visit=visit.id, amount=1)
+
+
+def link_violations(link: Link, first: Calls, second: Calls) -> Iterator[Violation]:
+    if not first or not second:
+        return
+    who, gap = second[0][0], second[0][1] - first[0][1]
+    follows = f"{link.second} follows {link.first}"
+    yield from _excess("min_gap", link.min_gap - gap, f"{follows} too soon", who, link.second)
+    if link.max_gap is not None:
+        yield from _excess("max_gap", gap - link.max_gap, f"{follows} too late", who, link.second)
+    if not link.same_caregiver_allowed:
+        for shared in sorted(dict(first).keys() & dict(second).keys()):
+            message = f"{shared} makes both {link.first} and {link.second}, which need different caregivers"
+            yield Violation(
+                cause="same_caregiver", message=message, caregiver=shared, visit=link.second, amount=1
+            )
