@@ -1,1 +1,42 @@
-"""Plans a day of home care, and proves how good the plan is."""
+"""Plans a day of home care, and proves how good the plan is.
+
+The names in `__all__` are the public interface. Every submodule is private and may change.
+"""
+
+from homerounds.files import read, read_schedule, validate
+from homerounds.instances.errors import InputError, InputWarning
+from homerounds.instances.generator import generate
+from homerounds.instances.instance import Break, Caregiver, Instance, Link, Place, Travel, Visit
+from homerounds.instances.objective import Objective
+from homerounds.instances.schedule import Route, Schedule, Stop, Unserved
+from homerounds.outputs import write
+from homerounds.parameters import Parameters
+from homerounds.solve import build_model, solve
+from homerounds.validation import Validation, Violation
+
+__all__ = [
+    "Break",
+    "Caregiver",
+    "InputError",
+    "InputWarning",
+    "Instance",
+    "Link",
+    "Objective",
+    "Parameters",
+    "Place",
+    "Route",
+    "Schedule",
+    "Stop",
+    "Travel",
+    "Unserved",
+    "Validation",
+    "Violation",
+    "Visit",
+    "build_model",
+    "generate",
+    "read",
+    "read_schedule",
+    "solve",
+    "validate",
+    "write",
+]

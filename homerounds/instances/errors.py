@@ -1,4 +1,7 @@
-"""The error that bad input raises."""
+"""The error that bad input raises, and the warning that doubtful input gives."""
+
+import difflib
+from collections.abc import Iterable
 
 
 class InputError(ValueError):
@@ -10,3 +13,17 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(self.problems)
+
+
+class InputWarning(UserWarning):
+    """Input that can be used, but that may not say what was meant."""
+
+
+def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    by_lower_case = {name.lower(): name for name in known}
+    matches = difflib.get_close_matches(word.lower()[:100], by_lower_case, n=1, cutoff=cutoff)
+    return by_lower_case[matches[0]] if matches else None
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    return f"; did you mean {match!r}?" if (match := nearest(word, known)) else ""

@@ -43,7 +43,7 @@ VISIT = np.dtype(
 )
 CAREGIVER = np.dtype(
     [
-        ("base", "i8"),
+        ("place", "i8"),
         ("fixed_cost", "f8"),
         ("base_minutes", "f8"),
         ("max_minutes", "f8"),
@@ -67,6 +67,15 @@ class LinkRow(NamedTuple):
     min_gap: float
     max_gap: float
     apart: bool
+
+
+class TimedRoute(NamedTuple):
+    caregiver: int
+    visits: list[int]
+    starts: list[float]
+    leaves: float
+    returns: float
+    break_start: float | None
 
 
 @dataclass(frozen=True, eq=False)

@@ -35,7 +35,7 @@ def route_violations(day: Workday) -> Iterator[Violation]:
     if caregiver.capacity is not None:
         load = sum(visit.load for visit in day.visits)
         yield from _excess("capacity", load - caregiver.capacity, f"{who} carries too much", who)
-    yield from _excess("break", day.break_shortfall(), f"the break of {who} fails to fit", who)
+    yield from _excess("break", day.break_slot()[0], f"the break of {who} fails to fit", who)
 
 
 def stop_violations(instance: Instance, day: Workday) -> Iterator[Violation]:

@@ -38,20 +38,25 @@ class Workday:
         ends = [start + visit.duration for visit, start in zip(self.visits, self.starts, strict=True)]
         return list(zip([self.leaves, *ends], [*self.starts, self.returns], strict=True))
 
-    def break_shortfall(self) -> float:
-        """Minutes by which the break misses the best place that the day leaves for it; 0 if it fits."""
+    def break_slot(self) -> tuple[float, float | None]:
+        """The minutes by which the break misses its best place in the day, 0 if it fits, and its start there."""
         pause = self.caregiver.break_
         if pause is None:
-            return 0.0
+            return 0.0, None
         first, last, outside = pause.earliest, pause.latest, 0.0
         if self.break_start is not None:
-            outside = max(first - self.break_start, self.break_start - last)
+            outside = max(0.0, first - self.break_start, self.break_start - last)
             first = last = self.break_start
-        misses = [first + pause.duration - self.leaves, self.returns - last]
+        slots = [
+            (first + pause.duration - self.leaves, first),
+            (self.returns - last, max(first, self.returns)),
+        ]
         for leg, (free, due) in zip(self.legs, self.gaps(), strict=True):
             room = due - free - leg.minutes
-            misses.append(max(free - last, first + pause.duration - due, pause.duration - room))
-        return max(0.0, outside, min(misses))
+            miss = max(free - last, first + pause.duration - due, pause.duration - room)
+            slots.append((miss, max(first, free)))
+        miss, start = min(slots)
+        return max(outside, miss), start
 
 
 def rebuild(
@@ -68,7 +73,7 @@ def rebuild(
 def _stretched_for_break(day: Workday, route: Route) -> Workday:
     """Where the route leaves an end of the day open, the break may be on the way out or home."""
     pause = day.caregiver.break_
-    if pause is None or day.break_shortfall() <= TOLERANCE:
+    if pause is None or day.break_slot()[0] <= TOLERANCE:
         return day
     first, last = (pause.earliest, pause.latest) if day.break_start is None else (day.break_start,) * 2
     options = []
@@ -76,5 +81,5 @@ def _stretched_for_break(day: Workday, route: Route) -> Workday:
         options.append(replace(day, leaves=min(day.leaves - pause.duration, last)))
     if route.returns is None:
         options.append(replace(day, returns=max(day.returns, first) + pause.duration))
-    fitting = [option for option in options if option.break_shortfall() <= TOLERANCE]
+    fitting = [option for option in options if option.break_slot()[0] <= TOLERANCE]
     return min(fitting, key=lambda option: option.minutes, default=day)

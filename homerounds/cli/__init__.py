@@ -1,0 +1,32 @@
+"""The command line: arguments in, text out, and no planning of its own."""
+
+import io
+import sys
+import warnings
+
+import typer
+
+from homerounds.cli import days, plans
+from homerounds.cli.console import complain, show_warning
+from homerounds.instances.errors import InputError
+
+app = typer.Typer(
+    help="Plan a day of home care: who visits whom, in what order and when.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,  # they print local variables, which hold patients' data
+)
+for command in (plans.solve, plans.validate, days.generate, days.convert):
+    app.command()(command)
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    warnings.showwarning = show_warning
+    try:
+        app(prog_name="homerounds")
+    except InputError as error:
+        for problem in error.problems:
+            complain(f"error: {problem}")
+        sys.exit(2)

@@ -1,0 +1,37 @@
+"""Progress, warnings and errors, all on standard error."""
+
+import sys
+import threading
+import time
+
+from homerounds.progress import Listener, Progress
+from homerounds.reports.terminal import inert
+
+
+def complain(text: str) -> None:
+    print(inert(text), file=sys.stderr, flush=True)
+
+
+def show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    complain(f"warning: {message}")
+
+
+def progress_lines() -> Listener:
+    """A line for each stage, and for a better figure at most once a second. A terminal rewrites the line."""
+    began, lock, live = time.monotonic(), threading.Lock(), sys.stderr.isatty()
+    stage, shown_at = "", 0.0
+
+    def show(progress: Progress) -> None:
+        nonlocal stage, shown_at
+        with lock:
+            now, same_stage = time.monotonic() - began, progress.stage == stage
+            if same_stage and now - shown_at < (0.1 if live else 1.0):
+                return
+            figures = (("best", progress.objective), ("bound", progress.lower_bound))
+            line = f"[{now:5.1f} s] {progress.stage}"
+            line += "".join(f", {name} {value:,.2f}" for name, value in figures if value is not None)
+            rewind = "\x1b[F\x1b[K" if live and same_stage else ""
+            print(rewind + line, file=sys.stderr, flush=True)
+            stage, shown_at = progress.stage, now
+
+    return show

@@ -1,0 +1,46 @@
+"""Options that several commands share."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from homerounds.instances.errors import InputError, did_you_mean
+from homerounds.parameters import Parameters
+
+DayFile = Annotated[Path, Argument(metavar="FILE", help="The day.", readable=False)]
+ScheduleFile = Annotated[Path, Argument(metavar="SCHEDULE", help="A plan for that day.", readable=False)]
+Outputs = Annotated[
+    list[Path] | None,
+    Option("--output", "-o", help="A file to write; its ending picks the format. May be repeated."),
+]
+Output = Annotated[
+    Path | None, Option("--output", "-o", help="The file to write; without it, JSON goes to standard output.")
+]
+TimeLimit = Annotated[float | None, Option(help="Seconds for a solve; 10 unless --iterations is given.")]
+Iterations = Annotated[int | None, Option(help="Iterations for each thread. Makes the result repeatable.")]
+Seed = Annotated[int, Option(help="Seed for the random numbers.")]
+Threads = Annotated[int | None, Option(help="Threads for the search; one for each core by default.")]
+Preset = Annotated[str | None, Option(help="agency or paper, in place of the file's preset.")]
+Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
+Settings = Annotated[
+    list[str] | None,
+    Option(
+        "--set", metavar="NAME=VALUE", help="A parameter of BAS, GA or PSO, such as d0=1. May be repeated."
+    ),
+]
+
+
+def parameters_from(settings: list[str] | None) -> Parameters:
+    values, known = {}, Parameters.__annotations__
+    for setting in settings or []:
+        name, _, value = (part.strip() for part in setting.partition("="))
+        if (name := name.replace("-", "_")) not in known:
+            hint = did_you_mean(name, known) or f"; choose from {', '.join(known)}"
+            raise InputError(f"--set: there is no parameter {name!r}{hint}")
+        try:
+            values[name] = json.loads({"on": "true", "off": "false"}.get(value.lower(), value.lower()))
+        except ValueError:
+            raise InputError(f"--set: {name} needs a number, or true or false, not {value!r}") from None
+    return Parameters(**values)

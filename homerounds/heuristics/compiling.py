@@ -1,0 +1,28 @@
+"""Keeps first-time compilation apart from the solve, so that it is announced and costs the solve no time."""
+
+import time
+from collections.abc import Callable, Iterable
+
+from numba.core import event
+
+
+class _Announcer(event.Listener):
+    def __init__(self, announce: Callable[[], None]) -> None:
+        self._announce, self.heard = announce, False
+
+    def on_start(self, _: object) -> None:
+        if not self.heard:
+            self.heard = True
+            self._announce()
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+def compile_first(rehearsals: Iterable[Callable[[], object]], announce: Callable[[], None]) -> float:
+    """Run each rehearsal, a tiny call of compiled code. Returns the seconds taken if any had to compile."""
+    began, announcer = time.monotonic(), _Announcer(announce)
+    with event.install_listener("numba:compile", announcer):
+        for rehearse in rehearsals:
+            rehearse()
+    return time.monotonic() - began if announcer.heard else 0.0

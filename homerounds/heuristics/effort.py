@@ -1,0 +1,82 @@
+"""What a search is given and what it hands back, and how its workers share the cores."""
+
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from homerounds.budget import Budget
+from homerounds.instances.schedule import Sample
+from homerounds.instances.tables import Orders
+
+Worker = TypeVar("Worker")
+# Compiled code hears neither the clock nor Ctrl-C, so it runs in batches of about this long.
+BATCH_SECONDS = 0.02
+
+
+@dataclass(frozen=True)
+class Effort:
+    """A search ends at the first of its limits. `iterations` is per worker and `evaluations` is in all."""
+
+    budget: Budget
+    seed: int = 0
+    threads: int = 1
+    iterations: int | None = None
+    evaluations: int | None = None
+    good_enough: float = 0.0  # a cost that is known not to be beatable
+    on_best: Callable[[float], None] = lambda cost: None
+
+
+@dataclass
+class Found:
+    orders: Orders | None
+    convergence: list[Sample] = field(default_factory=list)
+
+
+class Trace:
+    """The best cost of a complete plan, against the evaluations of all workers and against time."""
+
+    def __init__(self, effort: Effort, complete_below: float) -> None:
+        self._effort, self._complete_below, self._began = effort, complete_below, time.monotonic()
+        self._marks: list[tuple[int, float, float]] = []
+        self.best = float("inf")
+
+    def note(self, evaluations_of_one_worker: int, cost: float) -> None:
+        if cost < self._complete_below:
+            self._marks.append((evaluations_of_one_worker, time.monotonic() - self._began, cost))
+            if cost < self.best:
+                self.best = cost
+                self._effort.on_best(cost)
+
+    @property
+    def unbeatable(self) -> bool:
+        return self.best <= self._effort.good_enough + 1e-9
+
+    def samples(self) -> list[Sample]:
+        """One for each improvement, and one for the end."""
+        samples: list[Sample] = []
+        best, seconds = float("inf"), 0.0
+        for number, (evaluations, at, cost) in enumerate(sorted(self._marks), start=1):
+            if cost < best or number == len(self._marks):
+                best, seconds = min(best, cost), max(seconds, at)
+                total = evaluations * self._effort.threads
+                samples.append(Sample(evaluations=total, seconds=seconds, objective=best))
+        return samples
+
+
+def in_parallel(work: Callable[[Worker], object], workers: Sequence[Worker], budget: Budget) -> None:
+    if len(workers) == 1:
+        work(workers[0])
+        return
+    with ThreadPoolExecutor(len(workers)) as pool:
+        try:
+            list(pool.map(work, workers))
+        except BaseException:
+            budget.stop.set()
+            raise
+
+
+def next_batch(size: int, seconds: float) -> int:
+    """The size of batch that should take BATCH_SECONDS, given how long the last one took."""
+    return max(1, min(2 * size, int(size * BATCH_SECONDS / max(seconds, 1e-6))))

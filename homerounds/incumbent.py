@@ -1,0 +1,152 @@
+"""The best validated plan of a solve, and the best bound on it."""
+
+import math
+
+from homerounds.heuristics.day import Day
+from homerounds.heuristics.evaluation import evaluate, is_timed_exactly
+from homerounds.instances.errors import InputError
+from homerounds.instances.instance import Instance
+from homerounds.instances.schedule import Route, Sample, Schedule, Status, Stop, Unserved
+from homerounds.instances.tables import Orders, Tables, TimedRoute
+from homerounds.model.outcome import Outcome
+from homerounds.validation import Validation, check
+
+# A plan within this share of its bound is optimal.
+PROOF_TOLERANCE = 1e-6
+
+
+class Incumbent:
+    """Every plan enters through the validator. Making more required visits comes before costing less."""
+
+    def __init__(self, instance: Instance, tables: Tables, day: Day) -> None:
+        self.instance, self.tables, self.day = instance, tables, day
+        self.routes: tuple[Route, ...] = ()
+        self.verdict: Validation = check(instance, Schedule(routes=()))
+        self._bounds: list[Outcome] = []
+
+    @property
+    def complete(self) -> bool:
+        return self.verdict.valid
+
+    @property
+    def cost(self) -> float:
+        """Infinite until there is a complete plan."""
+        return self.verdict.objective if self.complete else math.inf
+
+    @property
+    def orders(self) -> Orders:
+        return self._orders_of(self.routes)
+
+    def _orders_of(self, routes: tuple[Route, ...]) -> Orders:
+        numbers = {visit.id: number for number, visit in enumerate(self.instance.visits)}
+        orders = {
+            route.caregiver: [numbers[stop.id] for stop in route.visits] for route in routes if route.visits
+        }
+        return [orders.get(caregiver.id, []) for caregiver in self.instance.caregivers]
+
+    def offer(self, orders: Orders | None, seconds: float = 1.0) -> bool:
+        """Time a plan optimally, and keep it if it is the best so far. False if it breaks a rule."""
+        if orders is None:
+            return False
+        cost, timed = evaluate(self.day, orders)
+        sound = cost < math.inf and self.offer_timed(timed)
+        if not is_timed_exactly(self.day) or not sound:
+            from homerounds.model.timing import time_together
+
+            together = time_together(self.tables, orders, seconds)
+            sound |= together is not None and self.offer_timed(together)
+        return sound
+
+    def offer_timed(self, timed: list[TimedRoute]) -> bool:
+        return self._consider(named_routes(self.instance, timed))
+
+    def _consider(self, routes: tuple[Route, ...]) -> bool:
+        verdict = check(self.instance, Schedule(routes=routes))
+        if any(violation.cause != "unserved" for violation in verdict.violations):
+            return False
+        held = len(self.verdict.violations), self.verdict.objective - 1e-9
+        if (len(verdict.violations), verdict.objective) < held:
+            self.routes, self.verdict = routes, verdict
+        return True
+
+    def start_from(self, schedule: Schedule) -> None:
+        """Take a user's plan. Its times may be wrong or absent, so long as some times fit its routes."""
+        violations = [v for v in check(self.instance, schedule).violations if v.cause != "unserved"]
+        garbled = {"unknown_visit", "unknown_caregiver", "second_route", "repeated"}
+        sound = False
+        if not garbled & {violation.cause for violation in violations}:
+            sound = self.offer(self._orders_of(schedule.routes))
+            sound |= self._consider(tuple(route for route in schedule.routes if route.visits))
+        if not sound:
+            problems = [v.message for v in violations if v.cause != "untimed"] or ["no times fit its routes"]
+            raise InputError(*(f"warm start: {problem}" for problem in problems))
+
+    def absorb(self, outcome: Outcome) -> None:
+        self.offer(outcome.orders)
+        if outcome.bound is not None:
+            self._bounds.append(outcome)
+
+    @property
+    def best_bound(self) -> Outcome | None:
+        """A bound above a validated plan is a solver's fault, and is thrown away."""
+        highest = self.cost + PROOF_TOLERANCE * max(1.0, self.cost)
+        credible = [outcome for outcome in self._bounds if (outcome.bound or 0) <= highest]
+        return max(credible, key=lambda outcome: outcome.bound or 0, default=None)
+
+    @property
+    def bound(self) -> float:
+        """No term is negative, so 0 always holds."""
+        best = self.best_bound
+        return min(max(best.bound or 0.0, 0.0), self.cost) if best else 0.0
+
+    @property
+    def optimal(self) -> bool:
+        return self.complete and self.cost - self.bound <= PROOF_TOLERANCE * max(1.0, self.cost)
+
+    @property
+    def settled(self) -> bool:
+        return self.optimal or self.bound == math.inf
+
+    def schedule(self, method: str, convergence: list[Sample]) -> Schedule:
+        made = {stop.id for route in self.routes for stop in route.visits}
+        unserved = tuple(Unserved(id=visit.id) for visit in self.instance.visits if visit.id not in made)
+        best = self.best_bound if self.complete else None
+        return Schedule(
+            instance=self.instance.name,
+            method=method,
+            status=self._status(),
+            objective=self.verdict.objective if self.complete or self.routes else None,
+            lower_bound=self.bound if best else None,
+            gap=((self.cost - self.bound) / self.cost if self.cost else 0.0) if best else None,
+            bound_method=best.method if best else None,
+            terms=self.verdict.terms,
+            routes=self.routes,
+            unserved=unserved,
+            convergence=tuple(convergence),
+        )
+
+    def _status(self) -> Status:
+        if self.complete:
+            return "optimal" if self.optimal else "feasible"
+        if self.bound == math.inf and not self.routes:
+            return "infeasible"
+        return "partial" if self.routes else "unknown"
+
+
+def named_routes(instance: Instance, timed: list[TimedRoute]) -> tuple[Route, ...]:
+    def moment(minutes: float) -> float:
+        return max(0.0, float(minutes))  # an LP can answer -1e-13
+
+    return tuple(
+        Route(
+            caregiver=instance.caregivers[route.caregiver].id,
+            leaves=moment(route.leaves),
+            returns=moment(route.returns),
+            break_start=None if route.break_start is None else moment(route.break_start),
+            visits=tuple(
+                Stop(id=instance.visits[visit].id, start=moment(start))
+                for visit, start in zip(route.visits, route.starts, strict=True)
+            ),
+        )
+        for route in timed
+    )

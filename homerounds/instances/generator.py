@@ -1,0 +1,50 @@
+"""Seeded days in the paper's style."""
+
+import math
+import random
+from typing import Literal
+
+from homerounds.instances.errors import InputError
+from homerounds.instances.instance import MOST_CAREGIVERS, MOST_VISITS, Caregiver, Instance, Place, Visit
+from homerounds.instances.objective import Objective
+
+_VISITS_PER_CAREGIVER = 10 / 3
+_LONG_VISITS, _SHORT_VISITS = (45, 60, 75, 90), (15, 20, 30, 45)
+
+
+def generate(
+    visits: int = 20,
+    caregivers: int | None = None,
+    *,
+    seed: int = 0,
+    preset: Literal["agency", "paper"] = "paper",
+) -> Instance:
+    """A day in a square of 20 km around the centre, with windows that open from 08:00 to 15:00.
+
+    Visits last 45 to 90 minutes. With more than six for each caregiver, who could not fit that many into a
+    day, they last 15 to 45.
+    """
+    staff = (
+        min(math.ceil(visits / _VISITS_PER_CAREGIVER - 1e-9), MOST_CAREGIVERS)
+        if caregivers is None
+        else caregivers
+    )
+    if not 0 <= visits <= MOST_VISITS or not 0 <= staff <= MOST_CAREGIVERS:
+        raise InputError(f"a day has 0 to {MOST_VISITS:,} visits and 0 to {MOST_CAREGIVERS:,} caregivers")
+    dice = random.Random(f"{visits}-{seed}")
+    durations = _SHORT_VISITS if visits > 6 * staff else _LONG_VISITS
+    contract = {"fixed_cost": 160, "base_hours": 8, "max_hours": 10, "overtime_per_hour": 30, "max_km": 200}
+    return Instance(
+        name=f"generated-{visits}-seed-{seed}",
+        objective=Objective(preset=preset),
+        centre=Place(x=0, y=0),
+        caregivers=tuple(Caregiver.model_validate({"id": f"c{n + 1}", **contract}) for n in range(staff)),
+        visits=tuple(_visit(f"p{number + 1}", dice, durations) for number in range(visits)),
+    )
+
+
+def _visit(name: str, dice: random.Random, durations: tuple[int, ...]) -> Visit:
+    x, y = round(dice.uniform(-10, 10), 1), round(dice.uniform(-10, 10), 1)
+    earliest = 8 * 60 + 15 * dice.randint(0, 28)
+    latest = earliest + dice.choice((30, 60, 90))
+    return Visit(id=name, x=x, y=y, earliest=earliest, latest=latest, duration=dice.choice(durations))

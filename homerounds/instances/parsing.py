@@ -1,0 +1,92 @@
+"""From plain data to an instance or a schedule, with every problem listed by its place."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+
+from homerounds.instances.consistency import Problem, describe, inconsistencies, too_large
+from homerounds.instances.errors import InputError, did_you_mean
+from homerounds.instances.instance import Instance
+from homerounds.instances.objective import TERMS
+from homerounds.instances.schedule import Schedule
+
+Parsed = TypeVar("Parsed", bound=BaseModel)
+Locator = Callable[[tuple[str | int, ...], Any], str]
+MOST_PROBLEMS = 200
+
+_WANTED = {
+    "float_type": "must be a number",
+    "finite_number": "must be a finite number",
+    "int_type": "must be a whole number",
+    "bool_type": "must be true or false",
+    "string_type": "must be text",
+    "string_too_short": "must not be empty",
+    "tuple_type": "must be a list",
+    "model_type": "must be an object",
+    "dict_type": "must be an object",
+}
+
+
+def parse_instance(data: Any, locate: Locator = describe) -> Instance:
+    """`locate` says where a problem is, in the terms of the file that the data came from."""
+    if not isinstance(data, dict):
+        raise InputError("the file: must be a JSON object with caregivers and visits")
+    _refuse(too_large(data), data, locate)
+    return _parse(Instance, data, list(inconsistencies(data)), locate)
+
+
+def parse_schedule(data: Any, locate: Locator = describe) -> Schedule:
+    """A schedule may carry fields that another program added; they are passed over."""
+    return _parse(Schedule, data, [], locate, extra="ignore")
+
+
+def _parse(
+    model: type[Parsed], data: Any, problems: list[Problem], locate: Locator, **options: Any
+) -> Parsed:
+    if isinstance(data, dict) and type(data.get("version")) is int and data["version"] > 1:
+        raise InputError(f"version: this file has version {data['version']}, which needs a newer homerounds")
+    try:
+        parsed = model.model_validate(data, **options)
+    except ValidationError as error:
+        problems = [_explain(model, item) for item in error.errors(include_url=False)] + problems
+    _refuse(problems, data, locate)
+    return parsed
+
+
+def _refuse(problems: Iterable[Problem], data: Any, locate: Locator) -> None:
+    if found := list(problems):
+        lines = [f"{locate(where, data)}: {what}" for where, what in found[:MOST_PROBLEMS]]
+        more = [f"and {len(found) - MOST_PROBLEMS:,} more problems"] if len(found) > MOST_PROBLEMS else []
+        raise InputError(*lines, *more)
+
+
+def _explain(model: type[BaseModel], error: Any) -> Problem:
+    where, kind, limits = error["loc"], error["type"], error.get("ctx", {})
+    if where[-1:] == ("[key]",):
+        return where[:-1], f"unknown term{did_you_mean(str(where[-2]), TERMS)}"
+    if kind == "extra_forbidden":
+        return where, f"unknown key{did_you_mean(str(where[-1]), _keys(model, where[:-1]))}"
+    if kind == "missing":
+        return where, "is missing"
+    if kind == "value_error":
+        return where, str(limits["error"])
+    wanted = _WANTED.get(kind, error["msg"].replace("Input should", "must"))
+    if "ge" in limits:
+        wanted = "must not be negative" if limits["ge"] == 0 else f"must be at least {limits['ge']:g}"
+    elif "le" in limits:
+        wanted = f"must be at most {limits['le']:g}"
+    return (
+        where,
+        f"{wanted}, but is {str(error['input']) if kind == 'finite_number' else repr(error['input']):.60}",
+    )
+
+
+def _keys(model: Any, where: tuple[str | int, ...]) -> list[str]:
+    """The keys that the object at `where` may have."""
+    fields = {field.alias or name: field for name, field in model.model_fields.items()}
+    names = [key for key in where if isinstance(key, str)]
+    if not names:
+        return list(fields)
+    annotation = fields[names[0].rstrip("_")].annotation
+    return _keys((*get_args(annotation), annotation)[0], tuple(names[1:]))

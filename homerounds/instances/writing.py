@@ -1,0 +1,80 @@
+"""Writing files so that nothing is lost: whole or not at all, and never over an input."""
+
+import json
+import os
+import secrets
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from homerounds.instances.errors import InputError
+from homerounds.instances.instance import Instance
+from homerounds.instances.schedule import Schedule
+
+
+def require_writable(outputs: Iterable[Path], inputs: Iterable[Path] = ()) -> None:
+    """Refuse now what could not be written later."""
+    problems, sources = [], [path for path in inputs if path.exists()]
+    for path in outputs:
+        try:
+            if path.exists() and any(path.samefile(source) for source in sources):
+                problems.append(f"{path}: is an input too, and an output never overwrites an input")
+            elif path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
+                problems.append(f"{path}: cannot be written: it is a folder, a device or a read-only file")
+            else:
+                (draft := _draft_of(path)).touch(exist_ok=False)
+                draft.unlink()
+        except OSError as error:
+            problems.append(f"{path}: cannot be written: {error.strerror}")
+    if problems:
+        raise InputError(*problems)
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    draft = _draft_of(path)
+    try:
+        try:
+            with draft.open("xb") as file:
+                if path.exists():
+                    shutil.copymode(path, draft)
+                file.write(content.encode(errors="replace") if isinstance(content, str) else content)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(path.resolve())
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def _draft_of(path: Path) -> Path:
+    return path.resolve().parent / f".homerounds-{secrets.token_hex(6)}.part"
+
+
+def instance_json(instance: Instance) -> str:
+    data = instance.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+    return _one_item_a_line({"version": instance.version, "name": instance.name, **data}) + "\n"
+
+
+def schedule_json(schedule: Schedule) -> str:
+    return _one_item_a_line(schedule.model_dump(mode="json")) + "\n"
+
+
+def _one_item_a_line(value: Any, indent: str = "") -> str:
+    """JSON in which each visit, caregiver, route and matrix row has a line of its own."""
+    inner = indent + "  "
+    if _is_table(value):
+        return (
+            "[\n"
+            + ",\n".join(inner + json.dumps(item, ensure_ascii=False) for item in value)
+            + f"\n{indent}]"
+        )
+    if isinstance(value, dict) and any(map(_is_table, value.values())) or not indent:
+        lines = (f"{inner}{json.dumps(key)}: {_one_item_a_line(item, inner)}" for key, item in value.items())
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _is_table(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], dict | list)

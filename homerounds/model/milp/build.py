@@ -1,0 +1,108 @@
+"""Assembles the Pyomo model: variables, one named block for each constraint, and the objective."""
+
+from math import inf
+
+from pyomo.core import (
+    Binary,
+    ConcreteModel,
+    ConstraintList,
+    Expression,
+    NonNegativeReals,
+    Objective,
+    Var,
+    quicksum,
+)
+
+from homerounds.budget import Budget
+from homerounds.instances.objective import TERMS
+from homerounds.model.milp import agency, cuts, paper
+from homerounds.model.milp.network import BASE, Network
+from homerounds.model.milp.paper import Model
+
+RULES = (
+    paper.eq01_overtime,
+    paper.eq04_visit_once,
+    paper.eq05_flow,
+    paper.eq06_leave_base,
+    paper.eq07_return_to_base,
+    paper.eq08_time_propagation,
+    paper.eq08_no_instant_loops,
+    paper.eq09_window_deviation,
+    paper.eq10_km_spread,
+    paper.eq11_route_km,
+    paper.eq12_max_km,
+    paper.max_hours,
+    agency.capacity,
+    agency.links,
+    agency.pinned,
+    agency.worst_lateness,
+    agency.care_spread,
+    agency.preferred,
+    agency.breaks,
+)
+CUTS = (
+    cuts.staffing_bounds,
+    cuts.symmetry,
+    cuts.busy_day,
+    cuts.window_clashes,
+    cuts.soonest_starts,
+    cuts.no_two_cycles,
+)
+
+
+def build(network: Network, budget: Budget) -> Model:
+    """Raises TimeoutError if the budget is spent first."""
+    model = ConcreteModel("homerounds")
+    _add_variables(model, network)
+    for family in RULES + CUTS if network.tight else RULES:
+        block = ConstraintList(doc=family.__doc__)
+        model.add_component(family.__name__, block)
+        for constraint in family(model, network):
+            budget.check()
+            block.add(constraint)
+    _add_objective(model, network)
+    return model
+
+
+def _add_variables(model: Model, network: Network) -> None:
+    visits, staff = range(len(network.visits)), range(len(network.caregivers))
+    resting = [k for k in staff if network.caregivers[k].has_break]
+    model.x = Var(network.arcs, domain=Binary)
+    model.attends = Var(network.pairs, domain=Binary)
+    model.works = Var(staff, domain=Binary)
+    model.made = Var(visits, domain=Binary, bounds=lambda _, i: (int(network.visits[i].skip_cost == inf), 1))
+    model.start = Var(visits, bounds=lambda _, i: (network.lower[i], network.upper[i]))
+    model.leaves = Var(staff, bounds=lambda _, k: network.shift(k))
+    model.returns = Var(staff, bounds=lambda _, k: network.shift(k))
+    model.rank = Var(network.pairs, bounds=(0, max(0, len(visits) - 1)))
+    model.break_first = Var(resting, domain=Binary)
+    model.break_last = Var(resting, domain=Binary)
+    model.break_after = Var([(i, k) for k in resting for i in [BASE, *network.serves[k]]], domain=Binary)
+    for name in ("early", "late", "stranger"):
+        model.add_component(name, Var(visits, domain=NonNegativeReals))
+    for name in ("overtime", "km"):
+        model.add_component(name, Var(staff, domain=NonNegativeReals))
+    for name in ("worst_late", "least_km", "most_km", "least_care", "most_care"):
+        model.add_component(name, Var(domain=NonNegativeReals))
+
+
+def _add_objective(model: Model, network: Network) -> None:
+    caregivers, weights = list(enumerate(network.caregivers)), network.tables.weights
+    optional = [(i, visit.skip_cost) for i, visit in enumerate(network.visits) if visit.skip_cost < inf]
+    terms = {
+        "wages": quicksum(caregiver.fixed_cost * model.works[k] for k, caregiver in caregivers),
+        "overtime_pay": quicksum(
+            caregiver.overtime_per_minute * model.overtime[k] for k, caregiver in caregivers
+        ),
+        "km": quicksum(model.km.values()),
+        "early_hours": quicksum(model.early.values()) / 60,
+        "late_hours": quicksum(model.late.values()) / 60,
+        "worst_late_hours": model.worst_late / 60,
+        "km_spread": model.most_km - model.least_km,
+        "care_spread_hours": (model.most_care - model.least_care) / 60,
+        "not_preferred": quicksum(model.stranger.values()),
+        "skip_costs": quicksum(cost * (1 - model.made[i]) for i, cost in optional),
+    }
+    model.terms = Expression(TERMS, rule=lambda _, term: terms[term])
+    weighted = quicksum(weight * model.terms[term] for term, weight in weights.items() if weight)
+    model.eq13_objective = Objective(expr=weighted)

@@ -1,0 +1,90 @@
+"""Solves the MILP, from a warm start if there is one."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import pairwise
+from math import inf
+from typing import Any
+
+from homerounds.budget import Budget
+from homerounds.instances.tables import Orders, Tables, TimedRoute
+from homerounds.model.child import Answer, solve_here, solve_in_child
+from homerounds.model.limits import MARGIN
+from homerounds.model.milp.build import build
+from homerounds.model.milp.network import BASE, Network
+from homerounds.model.milp.paper import Model
+from homerounds.model.milp.standard_form import standard_form
+from homerounds.model.outcome import Outcome
+from homerounds.model.program import Program
+
+# Presolve has given false proofs on big-M models, so it stays off.
+OPTIONS: dict[str, Any] = {"presolve": "off", "mip_feasibility_tolerance": 1e-7}
+
+
+def solve_milp(
+    tables: Tables, budget: Budget, start: Orders | None = None, cutoff: float = inf, **options: Any
+) -> Outcome:
+    """`start` is a complete valid plan and `cutoff` its cost; the model then keeps only plans as good."""
+    try:
+        model = build(Network(tables, cutoff, tight=True), budget)
+        program, columns = standard_form(model, budget)
+    except TimeoutError:
+        return Outcome("milp")
+    first = {} if start is None else start_values(model, columns, tables, start)
+    answer = solve_in_child(program, budget, first, **OPTIONS, **options)
+    orders = None if answer.values is None else read_orders(model, _reader(columns, answer.values))
+    faulty = answer.bound is not None and answer.bound > cutoff + MARGIN * max(1, cutoff)
+    return Outcome("milp", None if faulty else answer.bound, orders)
+
+
+def solve_as_given(model: Model, budget: Budget, **options: Any) -> tuple[Answer, list[TimedRoute] | None]:
+    """Solve a model that its user may have changed. The times are the model's own."""
+    try:
+        program, columns = standard_form(model, budget)
+    except TimeoutError:
+        return Answer(), None
+    answer = solve_in_child(program, budget, {}, **{**OPTIONS, **options})
+    if answer.values is None:
+        return answer, None
+    value = _reader(columns, _without_leaks(program, answer.values))
+    routes = []
+    for k, order in enumerate(read_orders(model, value)):
+        if order:
+            starts = [value(model.start[i]) for i in order]
+            routes.append(TimedRoute(k, order, starts, value(model.leaves[k]), value(model.returns[k]), None))
+    return answer, routes
+
+
+def _without_leaks(program: Program, values: list[float]) -> list[float]:
+    """Solve again with the integers rounded: a big-M turns their small errors into minutes."""
+    lower, upper = list(program.lower), list(program.upper)
+    for column, integer in enumerate(program.integer):
+        if integer:
+            lower[column] = upper[column] = round(values[column])
+    fixed = replace(program, lower=lower, upper=upper, integer=[False] * len(lower))
+    return solve_here(fixed, {}, {}, lambda answer: None).values or values
+
+
+def _reader(columns: dict[int, int], values: list[float]) -> Callable[[Any], float]:
+    return lambda variable: values[columns[id(variable)]]
+
+
+def start_values(model: Model, columns: dict[int, int], tables: Tables, orders: Orders) -> dict[int, float]:
+    """The arcs of a plan, with like caregivers put in the order that the symmetry block asks for."""
+    taken = set()
+    for group in tables.like_caregivers():
+        routes = sorted((orders[k] for k in group if orders[k]), key=min)
+        for k, order in zip(group, routes, strict=False):
+            taken |= {(i, j, k) for i, j in pairwise([BASE, *order, BASE])}
+    return {columns[id(variable)]: float(arc in taken) for arc, variable in model.x.items()}
+
+
+def read_orders(model: Model, value: Callable[[Any], float]) -> Orders:
+    following = {(i, k): j for (i, j, k), variable in model.x.items() if value(variable) > 0.5}
+    orders: Orders = [[] for _ in model.works]
+    for k, order in enumerate(orders):
+        visit = following.pop((BASE, k), BASE)
+        while visit != BASE:
+            order.append(visit)
+            visit = following.pop((visit, k), BASE)
+    return orders

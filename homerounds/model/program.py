@@ -1,0 +1,88 @@
+"""A linear or mixed-integer program as plain arrays, which is how HiGHS is given every problem."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import highspy
+import numpy as np
+
+INFINITY = float("inf")
+
+
+@dataclass
+class Program:
+    """Minimise `offset + costs @ x`."""
+
+    offset: float = 0.0
+    costs: list[float] = field(default_factory=list)
+    lower: list[float] = field(default_factory=list)
+    upper: list[float] = field(default_factory=list)
+    integer: list[bool] = field(default_factory=list)
+    row_lower: list[float] = field(default_factory=list)
+    row_upper: list[float] = field(default_factory=list)
+    row_starts: list[int] = field(default_factory=lambda: [0])
+    columns: list[int] = field(default_factory=list)
+    values: list[float] = field(default_factory=list)
+
+    def variable(
+        self, cost: float = 0, lower: float = 0, upper: float = INFINITY, integer: bool = False
+    ) -> int:
+        self.costs.append(cost)
+        self.lower.append(lower)
+        self.upper.append(upper)
+        self.integer.append(integer)
+        return len(self.costs) - 1
+
+    def row(
+        self, terms: Iterable[tuple[int, float]], lower: float = -INFINITY, upper: float = INFINITY
+    ) -> None:
+        for column, value in terms:
+            self.columns.append(column)
+            self.values.append(value)
+        self.row_starts.append(len(self.columns))
+        self.row_lower.append(lower)
+        self.row_upper.append(upper)
+
+    def to_highs(self, **options: Any) -> highspy.Highs:
+        highs = new_highs(**options)
+        status = highs.passModel(
+            len(self.costs),
+            len(self.row_lower),
+            len(self.columns),
+            int(highspy.MatrixFormat.kRowwise),
+            int(highspy.ObjSense.kMinimize),
+            self.offset,
+            np.array(self.costs, float),
+            np.array(self.lower, float),
+            np.array(self.upper, float),
+            np.array(self.row_lower, float),
+            np.array(self.row_upper, float),
+            np.array(self.row_starts, np.int32),
+            np.array(self.columns, np.int32),
+            np.array(self.values, float),
+            np.array(self.integer, np.int32),
+        )
+        if status == highspy.HighsStatus.kError:
+            raise ValueError("HiGHS refused the model")
+        return highs
+
+
+def new_highs(**options: Any) -> highspy.Highs:
+    highs = highspy.Highs()
+    # The default relative gap, 1e-4, is no proof.
+    for name, value in {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 1e-7, **options}.items():
+        if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+            raise ValueError(f"HiGHS refused the option {name} = {value!r}")
+    return highs
+
+
+def suggest(highs: highspy.Highs, start: dict[int, float]) -> None:
+    """Give HiGHS a first solution. It works out the variables that are left out."""
+    if start:
+        highs.setSolution(len(start), np.array(list(start), np.int32), np.array(list(start.values()), float))
+
+
+def solution(highs: highspy.Highs) -> list[float] | None:
+    found = highs.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    return list(highs.getSolution().col_value) if found else None

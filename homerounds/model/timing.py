@@ -1,0 +1,110 @@
+"""The best times for routes that depend on each other: a linear program, with a choice of leg for each break."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from homerounds.instances.tables import Orders, Tables, TimedRoute
+from homerounds.model.limits import horizon
+from homerounds.model.program import Program, solution
+
+
+def time_together(tables: Tables, orders: Orders, seconds: float = np.inf) -> list[TimedRoute] | None:
+    """None if no times fit these orders, or none were found in time."""
+    program = Program()
+    starts = _add_visits(program, tables, sorted({visit for order in orders for visit in order}))
+    if not starts:
+        return []
+    end = max(horizon(tables), tables.caregivers.break_latest.max())
+    days = {
+        who: _add_day(program, tables, who, order, starts, end) for who, order in enumerate(orders) if order
+    }
+    times = _cheapest_then_shortest(
+        program, [(leaves, returns) for leaves, returns, _ in days.values()], seconds
+    )
+    if times is None:
+        return None
+    return [
+        TimedRoute(
+            who,
+            orders[who],
+            [times[starts[visit]] for visit in orders[who]],
+            times[leaves],
+            times[returns],
+            None if pause is None else times[pause],
+        )
+        for who, (leaves, returns, pause) in days.items()
+    ]
+
+
+def _add_visits(program: Program, tables: Tables, made: list[int]) -> dict[int, int]:
+    rates = {term: weight / 60 for term, weight in tables.weights.items()}
+    worst, starts = program.variable(rates["worst_late_hours"]), {}
+    for number in made:
+        visit = tables.visits[number]
+        starts[number] = start = program.variable(0, visit.hard_earliest, visit.hard_latest)
+        if visit.hard_earliest < visit.earliest:
+            program.row([(start, 1), (program.variable(rates["early_hours"]), 1)], lower=visit.earliest)
+        if visit.latest < visit.hard_latest:
+            program.row([(start, 1), (program.variable(rates["late_hours"]), -1)], upper=visit.latest)
+            program.row([(start, 1), (worst, -1)], upper=visit.latest)
+    for link in tables.links:
+        if link.first in starts and link.second in starts:
+            program.row([(starts[link.second], 1), (starts[link.first], -1)], link.min_gap, link.max_gap)
+    return starts
+
+
+def _add_day(
+    program: Program, tables: Tables, who: int, order: list[int], starts: dict[int, int], end: float
+) -> tuple[int, int, int | None]:
+    """The columns of the caregiver's leaving, returning and break."""
+    caregiver = tables.caregivers[who]
+    leaves, returns = program.variable(0, caregiver.shift_start), program.variable(0, 0, caregiver.shift_end)
+    program.row([(returns, 1), (leaves, -1)], upper=caregiver.max_minutes)
+    overtime = program.variable(caregiver.overtime_per_minute * tables.weights["overtime_pay"])
+    program.row([(returns, 1), (leaves, -1), (overtime, -1)], upper=caregiver.base_minutes)
+    columns = [leaves, *(starts[visit] for visit in order), returns]
+    care = [0.0, *tables.visits.duration[order].tolist(), 0.0]
+    travel = [tables.minutes[leg] for leg in pairwise([caregiver.place, *order, caregiver.place])]
+    if not caregiver.has_break:
+        for leg, (before, after) in enumerate(pairwise(columns)):
+            program.row([(after, 1), (before, -1)], lower=care[leg] + travel[leg])
+        return leaves, returns, None
+    pause = program.variable(0, caregiver.break_earliest, caregiver.break_latest)
+    length, reach = caregiver.break_duration, end + caregiver.break_duration
+    # slots[i] is 1 where the break comes just before stop i; the last is for after returning.
+    slots = [program.variable(0, 0, 1, integer=True) for _ in range(len(columns) + 1)]
+    program.row([(slot, 1) for slot in slots], 1, 1)
+    for stop, column in enumerate(columns):
+        program.row(
+            [(column, 1), (pause, -1), *((slot, -reach) for slot in slots[: stop + 1])], length - reach
+        )
+        program.row([(pause, 1), (column, -1), *((slot, reach) for slot in slots[: stop + 1])], care[stop])
+    for leg, (before, after) in enumerate(pairwise(columns)):
+        program.row([(after, 1), (before, -1), (slots[leg + 1], -length)], lower=care[leg] + travel[leg])
+    return leaves, returns, pause
+
+
+def _cheapest_then_shortest(
+    program: Program, days: list[tuple[int, int]], seconds: float
+) -> list[float] | None:
+    if any(program.integer):
+        if (legs := _solved(program, seconds)) is None:
+            return None
+        for column in np.flatnonzero(program.integer):
+            program.lower[column] = program.upper[column] = round(legs[column])
+            program.integer[column] = False
+    if (cheapest := _solved(program, seconds)) is None:
+        return None
+    priced = [(column, cost) for column, cost in enumerate(program.costs) if cost]
+    program.row(priced, upper=sum(cost * cheapest[column] for column, cost in priced))
+    program.costs = [0.0] * len(program.costs)
+    for leaves, returns in days:
+        program.costs[leaves], program.costs[returns] = -1.0, 1.001
+    return _solved(program, seconds) or cheapest
+
+
+def _solved(program: Program, seconds: float) -> list[float] | None:
+    highs = program.to_highs(time_limit=float(seconds), mip_feasibility_tolerance=1e-8)
+    highs.run()
+    return solution(highs)

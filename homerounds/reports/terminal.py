@@ -1,0 +1,75 @@
+"""Plain text for the terminal."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from rich.cells import cell_len
+
+from homerounds.instances.fields import clock
+from homerounds.reports.view import Round, View, count, hours, label
+from homerounds.validation import Validation
+
+# Control characters can move the cursor or rewrite the screen, and the others turn the text round.
+_ACTIVE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_PAPER_NAMES = {"Z1": "cost", "Z2": "hours outside windows", "Z3": "spread of km", "Z4": "weighted sum"}
+
+
+def inert(text: str) -> str:
+    return _ACTIVE.sub(lambda match: " " if match[0] in "\t\r\n" else ascii(match[0])[1:-1], text)
+
+
+def table(rows: Iterable[Sequence[str]], right: Iterable[int] = (), indent: str = "  ") -> Iterator[str]:
+    """Aligned columns, with those numbered in `right` flush right."""
+    cells, flush_right = [[inert(cell) for cell in row] for row in rows], set(right)
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
+        padded = (gaps[i] + cell if i in flush_right else cell + gaps[i] for i, cell in enumerate(row))
+        yield (indent + "  ".join(padded)).rstrip()
+
+
+def schedule_text(view: View) -> str:
+    made = len(view.instance.visits) - len(view.unserved)
+    lines = [f"{view.instance.name}: {count(made, 'visit')} by {count(len(view.rounds), 'caregiver')}", ""]
+    if view.unserved:
+        lines += ["Not visited", *table((label(visit), reason) for visit, reason in view.unserved), ""]
+    for day in view.rounds:
+        lines += [*_round_lines(day), ""]
+    if view.schedule.objective is not None:
+        lines += [*_term_lines(view), ""]
+    return "\n".join(map(inert, [*lines, view.quality]))
+
+
+def _round_lines(shown: Round) -> Iterator[str]:
+    day = shown.day
+    span = f"leaves {clock(day.leaves)}, back {clock(day.returns)}"
+    yield f"{label(day.caregiver)}: {span} ({hours(day.minutes)}, {day.km:.1f} km)"
+    rows = []
+    for call in shown.calls:
+        visit = call.visit
+        window = f"window {clock(visit.earliest)}-{'' if visit.latest is None else clock(visit.latest)}"
+        remarks = [call.punctuality, *(f"with {label(partner)}" for partner in call.partners)]
+        rows.append((call.start, call.end, label(visit), window, ", ".join(filter(None, remarks))))
+    if shown.break_start is not None and day.caregiver.break_:
+        rows.append((shown.break_start, shown.break_start + day.caregiver.break_.duration, "break", "", ""))
+    rows.sort(key=lambda row: row[0])
+    yield from table((f"{clock(start)}-{clock(end)}", *rest) for start, end, *rest in rows)
+
+
+def _term_lines(view: View) -> Iterator[str]:
+    rows = [
+        (term, f"{amount:,.2f}", f"x {weight:g}", f"{amount * weight:,.2f}")
+        for term, amount, weight in view.terms
+    ]
+    yield from table([*rows, ("objective", "", "", f"{view.verdict.objective:,.2f}")], right=(1, 3))
+    if view.paper_terms:
+        yield ""
+        yield from table(
+            ((z, f"{value:,.2f}", _PAPER_NAMES[z]) for z, value in view.paper_terms.items()), (1,)
+        )
+
+
+def validation_text(verdict: Validation) -> str:
+    headline = "Valid" if verdict.valid else f"Not valid: {count(len(verdict.violations), 'violation')}"
+    causes = table((violation.cause, violation.message) for violation in verdict.violations)
+    return "\n".join([f"{headline}. Objective {verdict.objective:.6f}", *causes])

@@ -1,0 +1,127 @@
+"""A schedule as every report shows it: each caregiver's day, the headline figures and the verdict."""
+
+import math
+from dataclasses import dataclass
+
+from homerounds.instances.instance import Caregiver, Instance, Visit
+from homerounds.instances.objective import paper_terms, term_weights
+from homerounds.instances.schedule import Schedule
+from homerounds.validation import Validation, check
+from homerounds.validation.check import workdays
+from homerounds.validation.workday import Workday
+
+
+@dataclass(frozen=True)
+class Call:
+    """One visit on one route, with the journey to it."""
+
+    visit: Visit
+    start: float
+    travel_minutes: float
+    travel_km: float
+    waiting: float
+    partners: list[Caregiver]
+
+    @property
+    def end(self) -> float:
+        return self.start + self.visit.duration
+
+    @property
+    def early(self) -> float:
+        return max(0.0, self.visit.earliest - self.start)
+
+    @property
+    def late(self) -> float:
+        return 0.0 if self.visit.latest is None else max(0.0, self.start - self.visit.latest)
+
+    @property
+    def punctuality(self) -> str:
+        minutes, side = (self.early, "early") if self.early else (self.late, "late")
+        return f"{minutes:.0f} min {side}" if minutes > 0.5 else ""
+
+
+@dataclass(frozen=True)
+class Round:
+    day: Workday
+    calls: list[Call]
+    break_start: float | None
+
+    @property
+    def caregiver(self) -> Caregiver:
+        return self.day.caregiver
+
+
+@dataclass(frozen=True)
+class View:
+    instance: Instance
+    schedule: Schedule
+    verdict: Validation
+    rounds: list[Round]
+    unserved: list[tuple[Visit, str]]  # with the reason; required visits first
+
+    @property
+    def terms(self) -> list[tuple[str, float, float]]:
+        """The name, amount and weight of each term that counts."""
+        amounts, weights = self.verdict.terms, term_weights(self.instance.objective)
+        unused = {term for term in ("skip_costs", "not_preferred") if not amounts[term]}
+        return [
+            (term, amounts[term], weight) for term, weight in weights.items() if weight and term not in unused
+        ]
+
+    @property
+    def paper_terms(self) -> dict[str, float]:
+        objective = self.instance.objective
+        return paper_terms(objective, self.verdict.terms) if objective.preset == "paper" else {}
+
+    @property
+    def quality(self) -> str:
+        """One plain sentence on how good the plan is known to be."""
+        schedule, missing = self.schedule, sum(visit.skip_cost is None for visit, _ in self.unserved)
+        if schedule.status == "infeasible":
+            return "It is proved that no plan can make every required visit under this day's rules."
+        if missing and not self.rounds:
+            return "No plan was found, and it is not proved that none exists."
+        if missing:
+            return f"This plan is partial: it leaves out {count(missing, 'required visit')}."
+        if schedule.status == "optimal":
+            return "This plan is optimal: it is proved that no valid plan costs less."
+        if schedule.gap is None or not schedule.lower_bound:
+            return "This plan keeps every rule, but how far it is from the best is not known."
+        gap, bound = math.ceil(schedule.gap * 1000) / 10, math.floor(schedule.lower_bound * 100) / 100
+        return f"No plan can cost less than {bound:,.2f}, so the best possible saves at most {gap:.1f}% on this one."
+
+
+def view_of(instance: Instance, schedule: Schedule) -> View:
+    days, _ = workdays(instance, schedule)
+    teams: dict[str, list[Caregiver]] = {}
+    for day in days:
+        for visit in day.visits:
+            teams.setdefault(visit.id, []).append(day.caregiver)
+    reasons = {item.id: item.reason for item in schedule.unserved}
+    unserved = [(visit, reasons.get(visit.id, "")) for visit in instance.visits if visit.id not in teams]
+    unserved.sort(key=lambda item: item[0].skip_cost is not None)
+    return View(instance, schedule, check(instance, schedule), [_round(day, teams) for day in days], unserved)
+
+
+def _round(day: Workday, teams: dict[str, list[Caregiver]]) -> Round:
+    pause, break_start = day.caregiver.break_, day.break_slot()[1]
+    calls = []
+    for visit, leg, (free, start) in zip(day.visits, day.legs, day.gaps(), strict=False):
+        resting = (
+            pause.duration if pause and break_start is not None and free - 1e-6 <= break_start < start else 0
+        )
+        partners = [caregiver for caregiver in teams[visit.id] if caregiver is not day.caregiver]
+        calls.append(Call(visit, start, *leg, max(0.0, start - free - leg.minutes - resting), partners))
+    return Round(day, calls, break_start)
+
+
+def label(item: Visit | Caregiver) -> str:
+    return f"{item.name} ({item.id})" if item.name and item.name != item.id else item.id
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def hours(minutes: float) -> str:
+    return "{}h{:02d}".format(*divmod(round(minutes), 60))

@@ -1,0 +1,58 @@
+"""The options of one solve, checked."""
+
+import math
+import os
+from dataclasses import dataclass, field
+from typing import Any
+
+from homerounds.budget import Budget
+from homerounds.instances.errors import InputError, did_you_mean
+from homerounds.instances.schedule import Schedule
+from homerounds.parameters import Parameters
+from homerounds.progress import Listener
+
+PAPER_METHODS = ("bas", "ga", "pso")
+METHODS = ("auto", *PAPER_METHODS, "milp")
+DEFAULT_SECONDS = 10.0
+MOST_THREADS = 256
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    method: str = "auto"
+    time_limit: float | None = None
+    iterations: int | None = None
+    evaluations: int | None = None
+    seed: int = 0
+    threads: int | None = None
+    warm_start: Schedule | None = None
+    parameters: Parameters = field(default_factory=Parameters)
+    model: Any = None
+    progress: Listener | None = None
+
+    def __post_init__(self) -> None:
+        problems = []
+        if self.method not in METHODS:
+            hint = did_you_mean(self.method, METHODS) or f"; choose from {', '.join(METHODS)}"
+            problems.append(f"method: there is no method {self.method!r}{hint}")
+        if self.time_limit is not None and not 0 < self.time_limit < math.inf:
+            problems.append(f"time limit: must be a positive number of seconds, not {self.time_limit}")
+        for name, most in (("iterations", 10**14), ("evaluations", 10**14), ("threads", MOST_THREADS)):
+            if (value := getattr(self, name)) is not None and not (
+                isinstance(value, int) and 1 <= value <= most
+            ):
+                problems.append(f"{name}: must be a whole number from 1 to {most:,}, not {value}")
+        if self.model is not None and (self.method not in ("auto", "milp") or self.warm_start):
+            problems.append("model: a model of your own is solved by the method milp, with no warm start")
+        if problems:
+            raise InputError(*problems)
+
+    def budget(self, began: float) -> Budget:
+        """A count of iterations lifts the default limit, since a clock would make the result vary."""
+        counted = self.iterations is not None or self.evaluations is not None
+        return Budget(began + (self.time_limit or (math.inf if counted else DEFAULT_SECONDS)))
+
+    @property
+    def workers(self) -> int:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return self.threads or cores or 1

@@ -1,0 +1,95 @@
+"""The validator, the compiled evaluation, the timing LP and the MILP, held to each other and to brute force."""
+
+import math
+import random
+
+import pytest
+from pytest import approx
+
+from homerounds import Schedule
+from homerounds.budget import Budget
+from homerounds.heuristics.day import build_day
+from homerounds.heuristics.evaluation import evaluate, is_timed_exactly
+from homerounds.incumbent import named_routes
+from homerounds.instances.tables import tabulate
+from homerounds.model.child import solve_here
+from homerounds.model.milp.build import build
+from homerounds.model.milp.network import Network
+from homerounds.model.milp.run import OPTIONS, start_values
+from homerounds.model.milp.standard_form import standard_form
+from homerounds.model.timing import time_together
+from homerounds.validation import check
+from tests.support.days import mixed_day, random_day
+from tests.support.oracle import CASES, all_orders, best_timed, solved_case, untimed_cost
+
+
+def validated_cost(instance, timed):
+    verdict = check(instance, Schedule(routes=named_routes(instance, timed)))
+    assert verdict.valid, verdict.violations
+    return verdict.objective
+
+
+def milp_cost(tables, cutoff=math.inf, tight=True, orders=None):
+    model = build(Network(tables, cutoff, tight), Budget())
+    program, columns = standard_form(model, Budget())
+    if orders is not None:
+        for column, value in start_values(model, columns, tables, orders).items():
+            program.lower[column] = program.upper[column] = value
+    return solve_here(program, {}, OPTIONS, lambda answer: None).bound
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_evaluation_equals_lp_timing_of_one_long_route(seed):
+    rules = ["overtime", "max_hours", "matrix", "windows", "shifts", "break"]
+    instance = random_day(seed, random.Random(seed).sample(rules, 3), visits=3 + seed % 5)
+    roomy = [
+        c.model_copy(update={"max_hours": c.max_hours and 2 * c.max_hours}) for c in instance.caregivers[:1]
+    ]
+    instance = instance.model_copy(update={"caregivers": tuple(roomy)})
+    day, dice = build_day(tabulate(instance)), random.Random(seed)
+    for _ in range(4):
+        order = sorted(
+            range(len(instance.visits)), key=lambda v: instance.visits[v].earliest + dice.gauss(0, 60)
+        )
+        expected = best_timed(instance, [order])
+        assert evaluate(day, [order], tidy=False)[0] == approx(expected, abs=1e-6)
+        cost, timed = evaluate(day, [order])
+        assert cost == approx(expected, abs=1e-6)
+        assert cost == math.inf or validated_cost(instance, timed) == approx(cost, abs=1e-6)
+
+
+@pytest.mark.parametrize(("rule", "seed"), CASES)
+def test_all_agree_on_any_schedule(rule, seed):
+    instance = mixed_day(seed) if rule == "mixed" else random_day(seed, [rule])
+    tables = tabulate(instance)
+    day, plans = build_day(tables), list(all_orders(instance))
+    random.Random(seed).shuffle(plans)
+    likely = [orders for orders in plans[:150] if untimed_cost(instance, orders) < math.inf]
+    for number, orders in enumerate(likely[:6] + plans[-2:]):
+        expected = best_timed(instance, orders)
+        cost, timed = evaluate(day, orders)
+        if cost < math.inf:
+            assert validated_cost(instance, timed) == approx(cost, abs=1e-6)
+        assert cost == approx(expected, abs=1e-6) if is_timed_exactly(day) else cost >= expected - 1e-6
+        if untimed_cost(instance, orders) < math.inf:
+            together = time_together(tables, orders)
+            assert (math.inf if together is None else validated_cost(instance, together)) == approx(
+                expected, abs=1e-5
+            )
+            if number < 2:
+                assert milp_cost(tables, orders=orders) == approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize(("rule", "seed"), CASES)
+def test_milp_equals_brute_force(rule, seed):
+    instance, optimum = solved_case(rule, seed)
+    tables = tabulate(instance)
+    assert milp_cost(tables) == approx(optimum, abs=1e-4)
+    assert milp_cost(tables, cutoff=optimum) == approx(optimum, abs=1e-4)
+    if seed % 4 == 0:
+        assert milp_cost(tables, tight=False) == approx(optimum, abs=1e-4)
+
+
+def test_the_cases_include_days_with_and_without_a_plan():
+    optima = [solved_case("mixed", seed)[1] for seed in range(24)]
+    assert 2 <= optima.count(math.inf) <= 12
