@@ -39,9 +39,7 @@ class Incumbent:
 
     def _orders_of(self, routes: tuple[Route, ...]) -> Orders:
         numbers = {visit.id: number for number, visit in enumerate(self.instance.visits)}
-        orders = {
-            route.caregiver: [numbers[stop.id] for stop in route.visits] for route in routes if route.visits
-        }
+        orders = {route.caregiver: [numbers[stop.id] for stop in route.visits] for route in routes if route.visits}
         return [orders.get(caregiver.id, []) for caregiver in self.instance.caregivers]
 
     def offer(self, orders: Orders | None, seconds: float = 1.0) -> bool:
@@ -114,7 +112,7 @@ class Incumbent:
         return Schedule(
             instance=self.instance.name,
             method=method,
-            status=self._status(),
+            status=self._status(method),
             objective=self.verdict.objective if self.complete or self.routes else None,
             lower_bound=self.bound if best else None,
             gap=((self.cost - self.bound) / self.cost if self.cost else 0.0) if best else None,
@@ -125,10 +123,11 @@ class Incumbent:
             convergence=tuple(convergence),
         )
 
-    def _status(self) -> Status:
+    def _status(self, method: str) -> Status:
         if self.complete:
             return "optimal" if self.optimal else "feasible"
-        if self.bound == math.inf and not self.routes:
+        # Whoever asks for a proof is told of it. Whoever asks for a plan is told how much of one there is.
+        if self.bound == math.inf and (method in ("milp", "exact") or not self.routes):
             return "infeasible"
         return "partial" if self.routes else "unknown"
 

@@ -21,15 +21,11 @@ def write(path: Source, instance: Instance, schedule: Schedule | None = None) ->
     write_atomically(path, _day(instance, ending) if schedule is None else schedule_json(schedule))
 
 
-def check_outputs(
-    paths: Iterable[Path], endings: tuple[str, ...], inputs: Iterable[Path | None] = ()
-) -> None:
+def check_outputs(paths: Iterable[Path], endings: tuple[str, ...], inputs: Iterable[Path | None] = ()) -> None:
     paths = list(paths)
     if wrong := [path for path in paths if path.suffix.lower() not in endings]:
         choices = ", ".join(endings)
-        raise InputError(
-            *(f"{path}: the ending picks the format, and must be one of {choices}" for path in wrong)
-        )
+        raise InputError(*(f"{path}: the ending picks the format, and must be one of {choices}" for path in wrong))
     require_writable(paths, filter(None, inputs))
 
 

@@ -38,9 +38,7 @@ class Request:
         if self.time_limit is not None and not 0 < self.time_limit < math.inf:
             problems.append(f"time limit: must be a positive number of seconds, not {self.time_limit}")
         for name, most in (("iterations", 10**14), ("evaluations", 10**14), ("threads", MOST_THREADS)):
-            if (value := getattr(self, name)) is not None and not (
-                isinstance(value, int) and 1 <= value <= most
-            ):
+            if (value := getattr(self, name)) is not None and not (isinstance(value, int) and 1 <= value <= most):
                 problems.append(f"{name}: must be a whole number from 1 to {most:,}, not {value}")
         if self.model is not None and (self.method not in ("auto", "milp") or self.warm_start):
             problems.append("model: a model of your own is solved by the method milp, with no warm start")

@@ -55,10 +55,15 @@ def solve(
 def build_model(instance: Instance | Source, *, tighten: bool = True) -> Any:
     """The day's MILP as a Pyomo model, to read, change, write to a file or pass to `solve`.
 
+    Its `symmetry` block is switched off; activate it if your changes treat like caregivers alike.
     With `tighten` off it is the plain formulation: no cuts, no symmetry breaking and loose big-M values.
     """
     from homerounds.instances.tables import tabulate
     from homerounds.model.milp.build import build
     from homerounds.model.milp.network import Network
 
-    return build(Network(tabulate(as_instance(instance)), inf, tighten), Budget())
+    # An added constraint may push times past the day's own horizon, or tell like caregivers apart.
+    model = build(Network(tabulate(as_instance(instance)), inf, tighten, spare_minutes=24 * 60), Budget())
+    if tighten:
+        model.symmetry.deactivate()
+    return model

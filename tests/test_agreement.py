@@ -42,15 +42,11 @@ def milp_cost(tables, cutoff=math.inf, tight=True, orders=None):
 def test_evaluation_equals_lp_timing_of_one_long_route(seed):
     rules = ["overtime", "max_hours", "matrix", "windows", "shifts", "break"]
     instance = random_day(seed, random.Random(seed).sample(rules, 3), visits=3 + seed % 5)
-    roomy = [
-        c.model_copy(update={"max_hours": c.max_hours and 2 * c.max_hours}) for c in instance.caregivers[:1]
-    ]
+    roomy = [c.model_copy(update={"max_hours": c.max_hours and 2 * c.max_hours}) for c in instance.caregivers[:1]]
     instance = instance.model_copy(update={"caregivers": tuple(roomy)})
     day, dice = build_day(tabulate(instance)), random.Random(seed)
     for _ in range(4):
-        order = sorted(
-            range(len(instance.visits)), key=lambda v: instance.visits[v].earliest + dice.gauss(0, 60)
-        )
+        order = sorted(range(len(instance.visits)), key=lambda v: instance.visits[v].earliest + dice.gauss(0, 60))
         expected = best_timed(instance, [order])
         assert evaluate(day, [order], tidy=False)[0] == approx(expected, abs=1e-6)
         cost, timed = evaluate(day, [order])
@@ -73,9 +69,7 @@ def test_all_agree_on_any_schedule(rule, seed):
         assert cost == approx(expected, abs=1e-6) if is_timed_exactly(day) else cost >= expected - 1e-6
         if untimed_cost(instance, orders) < math.inf:
             together = time_together(tables, orders)
-            assert (math.inf if together is None else validated_cost(instance, together)) == approx(
-                expected, abs=1e-5
-            )
+            assert (math.inf if together is None else validated_cost(instance, together)) == approx(expected, abs=1e-5)
             if number < 2:
                 assert milp_cost(tables, orders=orders) == approx(expected, abs=1e-4)
 

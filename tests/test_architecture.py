@@ -40,8 +40,6 @@ def test_the_validator_shares_no_arithmetic_with_the_solvers():
 @pytest.mark.parametrize("arguments", [["--help"], ["validate", "day-v1.json", "schedule-v1.json"]])
 def test_help_and_validate_load_no_solver(arguments):
     command = [sys.executable, "-X", "importtime", "-m", "homerounds", *arguments]
-    done = subprocess.run(
-        command, cwd=Path(__file__).parent / "samples", capture_output=True, text=True, check=True
-    )
+    done = subprocess.run(command, cwd=Path(__file__).parent / "samples", capture_output=True, text=True, check=True)
     assert "pydantic" in done.stderr
     assert not any(name in done.stderr for name in ("numba", "pyomo", "highspy"))

@@ -26,9 +26,7 @@ Preset = Annotated[str | None, Option(help="agency or paper, in place of the fil
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
 Settings = Annotated[
     list[str] | None,
-    Option(
-        "--set", metavar="NAME=VALUE", help="A parameter of BAS, GA or PSO, such as d0=1. May be repeated."
-    ),
+    Option("--set", metavar="NAME=VALUE", help="A parameter of BAS, GA or PSO, such as d0=1. May be repeated."),
 ]
 
 

@@ -61,9 +61,7 @@ def read_keys(decoder: Decoder, keys: Floats) -> None:
     order, count = decoder.order, len(decoder.order)
     for position in range(count):
         order[position] = position
-        decoder.owners[position] = min(
-            int(keys[count + position] * decoder.scheme.choices), decoder.scheme.choices - 1
-        )
+        decoder.owners[position] = min(int(keys[count + position] * decoder.scheme.choices), decoder.scheme.choices - 1)
     for gap in (701, 301, 132, 57, 23, 10, 4, 1):  # Shell's sort, which needs no memory
         for index in range(gap, count):
             task, hole = order[index], index

@@ -55,9 +55,7 @@ def encode(plan: Plan, count: int, choices: int) -> Floats:
     return np.concatenate([(np.argsort(order_in_time) + 0.5) / count, (owners + 0.5) / choices])
 
 
-def search_as_paper(
-    day: Day, method: str, parameters: Parameters, effort: Effort, start: Orders | None
-) -> Found:
+def search_as_paper(day: Day, method: str, parameters: Parameters, effort: Effort, start: Orders | None) -> Found:
     longest = max(map(len, start or []), default=0)
     islands = [Island(day, parameters, effort.seed, stream, longest) for stream in range(effort.threads)]
     trace = Trace(effort, day.rules["missing_penalty"])

@@ -130,18 +130,14 @@ def _references(data: Data) -> Iterator[Problem]:
 
 def _travel(data: Data) -> Data:
     travel = data.get("travel")
-    return (
-        {key: value for key, value in travel.items() if value is not None} if isinstance(travel, dict) else {}
-    )
+    return {key: value for key, value in travel.items() if value is not None} if isinstance(travel, dict) else {}
 
 
 def _places(data: Data) -> Iterator[Problem]:
     by_matrix = "places" in _travel(data) or "minutes" in _travel(data)
     places: list[tuple[tuple[str | int, ...], object]] = [(("centre",), data.get("centre"))]
     places += [(("visits", index), visit) for index, visit in _items(data, "visits")]
-    places += [
-        (("caregivers", index, "home"), item.get("home")) for index, item in _items(data, "caregivers")
-    ]
+    places += [(("caregivers", index, "home"), item.get("home")) for index, item in _items(data, "caregivers")]
     first_kind = None
     for where, place in places:
         if not isinstance(place, dict):

@@ -24,11 +24,7 @@ def generate(
     Visits last 45 to 90 minutes. With more than six for each caregiver, who could not fit that many into a
     day, they last 15 to 45.
     """
-    staff = (
-        min(math.ceil(visits / _VISITS_PER_CAREGIVER - 1e-9), MOST_CAREGIVERS)
-        if caregivers is None
-        else caregivers
-    )
+    staff = min(math.ceil(visits / _VISITS_PER_CAREGIVER - 1e-9), MOST_CAREGIVERS) if caregivers is None else caregivers
     if not 0 <= visits <= MOST_VISITS or not 0 <= staff <= MOST_CAREGIVERS:
         raise InputError(f"a day has 0 to {MOST_VISITS:,} visits and 0 to {MOST_CAREGIVERS:,} caregivers")
     dice = random.Random(f"{visits}-{seed}")

@@ -59,9 +59,7 @@ def parse_json(text: str) -> Any:
         raise InputError("broken JSON: a number has thousands of digits") from None
     level = [data]
     for _ in range(MOST_NESTING):
-        inside = (
-            item.values() if type(item) is dict else item for item in level if type(item) in (dict, list)
-        )
+        inside = (item.values() if type(item) is dict else item for item in level if type(item) in (dict, list))
         level = [item for items in inside for item in items if type(item) in (dict, list)]
     if level:
         raise too_deep

@@ -65,11 +65,7 @@ def _one_item_a_line(value: Any, indent: str = "") -> str:
     """JSON in which each visit, caregiver, route and matrix row has a line of its own."""
     inner = indent + "  "
     if _is_table(value):
-        return (
-            "[\n"
-            + ",\n".join(inner + json.dumps(item, ensure_ascii=False) for item in value)
-            + f"\n{indent}]"
-        )
+        return "[\n" + ",\n".join(inner + json.dumps(item, ensure_ascii=False) for item in value) + f"\n{indent}]"
     if isinstance(value, dict) and any(map(_is_table, value.values())) or not indent:
         lines = (f"{inner}{json.dumps(key)}: {_one_item_a_line(item, inner)}" for key, item in value.items())
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"

@@ -53,7 +53,7 @@ def solve_here(
 
     if start:
         # HiGHS completes a start by solving a restricted problem, whose bounds say nothing of the whole one.
-        suggest(highs, _completed(program, start, options))
+        suggest(highs, _completed(program, start))
     highs.cbMipImprovingSolution.subscribe(on_solution)
     highs.cbMipInterrupt.subscribe(on_tick)
     highs.run()
@@ -67,12 +67,12 @@ def solve_here(
     return Answer(values, objective, bound if math.isfinite(bound) else answer.bound, finished=True)
 
 
-def _completed(program: Program, start: dict[int, float], options: dict[str, Any]) -> dict[int, float]:
+def _completed(program: Program, start: dict[int, float]) -> dict[int, float]:
     """The start with a value for every variable, or nothing if it cannot be completed."""
     lower, upper = list(program.lower), list(program.upper)
     for column, value in start.items():
         lower[column] = upper[column] = value
-    highs = replace(program, lower=lower, upper=upper).to_highs(**{**options, "presolve": "on"})
+    highs = replace(program, lower=lower, upper=upper).to_highs(mip_feasibility_tolerance=1e-8)
     highs.run()
     return dict(enumerate(solution(highs) or []))
 

@@ -16,14 +16,10 @@ def horizon(tables: Tables) -> float:
     """
     visits, caregivers = tables.visits, tables.caregivers
     breaks_end = caregivers.break_earliest + caregivers.break_duration
-    opened = max(
-        visits.earliest.max(initial=0), caregivers.shift_start.max(initial=0), breaks_end.max(initial=0)
-    )
+    opened = max(visits.earliest.max(initial=0), caregivers.shift_start.max(initial=0), breaks_end.max(initial=0))
     longest_leg = tables.minutes.max(axis=1, initial=0)
     chain = (visits.duration + longest_leg[: len(visits)]).sum() + longest_leg[len(visits) :].max(initial=0)
-    chain += caregivers.break_duration.sum() + sum(
-        max(0, link.min_gap, -link.max_gap) for link in tables.links
-    )
+    chain += caregivers.break_duration.sum() + sum(max(0, link.min_gap, -link.max_gap) for link in tables.links)
     if not couples_times(tables):
         chain = min(chain, caregivers.max_minutes.max(initial=0))
     return float(min(opened + chain, caregivers.shift_end.max(initial=0)))
@@ -85,9 +81,9 @@ def most_staff(tables: Tables, cutoff: float) -> int:
     return int(min(affordable, tables.visits.needed.sum()))
 
 
-def start_limits(tables: Tables, cutoff: float = np.inf) -> tuple[Floats, Floats]:
-    """Each visit's soonest and latest start in a plan that costs at most `cutoff`."""
-    visits, weights, end = tables.visits, tables.weights, horizon(tables)
+def start_limits(tables: Tables, end: float, cutoff: float = np.inf) -> tuple[Floats, Floats]:
+    """Each visit's soonest and latest start in a plan that is over by `end` and costs at most `cutoff`."""
+    visits, weights = tables.visits, tables.weights
     lower, upper = (
         visits.hard_earliest.copy(),
         np.minimum(visits.hard_latest, np.maximum(end, visits.earliest)),

@@ -25,18 +25,14 @@ class Program:
     columns: list[int] = field(default_factory=list)
     values: list[float] = field(default_factory=list)
 
-    def variable(
-        self, cost: float = 0, lower: float = 0, upper: float = INFINITY, integer: bool = False
-    ) -> int:
+    def variable(self, cost: float = 0, lower: float = 0, upper: float = INFINITY, integer: bool = False) -> int:
         self.costs.append(cost)
         self.lower.append(lower)
         self.upper.append(upper)
         self.integer.append(integer)
         return len(self.costs) - 1
 
-    def row(
-        self, terms: Iterable[tuple[int, float]], lower: float = -INFINITY, upper: float = INFINITY
-    ) -> None:
+    def row(self, terms: Iterable[tuple[int, float]], lower: float = -INFINITY, upper: float = INFINITY) -> None:
         for column, value in terms:
             self.columns.append(column)
             self.values.append(value)

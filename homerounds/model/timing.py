@@ -16,12 +16,8 @@ def time_together(tables: Tables, orders: Orders, seconds: float = np.inf) -> li
     if not starts:
         return []
     end = max(horizon(tables), tables.caregivers.break_latest.max())
-    days = {
-        who: _add_day(program, tables, who, order, starts, end) for who, order in enumerate(orders) if order
-    }
-    times = _cheapest_then_shortest(
-        program, [(leaves, returns) for leaves, returns, _ in days.values()], seconds
-    )
+    days = {who: _add_day(program, tables, who, order, starts, end) for who, order in enumerate(orders) if order}
+    times = _cheapest_then_shortest(program, [(leaves, returns) for leaves, returns, _ in days.values()], seconds)
     if times is None:
         return None
     return [
@@ -76,18 +72,14 @@ def _add_day(
     slots = [program.variable(0, 0, 1, integer=True) for _ in range(len(columns) + 1)]
     program.row([(slot, 1) for slot in slots], 1, 1)
     for stop, column in enumerate(columns):
-        program.row(
-            [(column, 1), (pause, -1), *((slot, -reach) for slot in slots[: stop + 1])], length - reach
-        )
+        program.row([(column, 1), (pause, -1), *((slot, -reach) for slot in slots[: stop + 1])], length - reach)
         program.row([(pause, 1), (column, -1), *((slot, reach) for slot in slots[: stop + 1])], care[stop])
     for leg, (before, after) in enumerate(pairwise(columns)):
         program.row([(after, 1), (before, -1), (slots[leg + 1], -length)], lower=care[leg] + travel[leg])
     return leaves, returns, pause
 
 
-def _cheapest_then_shortest(
-    program: Program, days: list[tuple[int, int]], seconds: float
-) -> list[float] | None:
+def _cheapest_then_shortest(program: Program, days: list[tuple[int, int]], seconds: float) -> list[float] | None:
     if any(program.integer):
         if (legs := _solved(program, seconds)) is None:
             return None

@@ -57,16 +57,11 @@ def _round_lines(shown: Round) -> Iterator[str]:
 
 
 def _term_lines(view: View) -> Iterator[str]:
-    rows = [
-        (term, f"{amount:,.2f}", f"x {weight:g}", f"{amount * weight:,.2f}")
-        for term, amount, weight in view.terms
-    ]
+    rows = [(term, f"{amount:,.2f}", f"x {weight:g}", f"{amount * weight:,.2f}") for term, amount, weight in view.terms]
     yield from table([*rows, ("objective", "", "", f"{view.verdict.objective:,.2f}")], right=(1, 3))
     if view.paper_terms:
         yield ""
-        yield from table(
-            ((z, f"{value:,.2f}", _PAPER_NAMES[z]) for z, value in view.paper_terms.items()), (1,)
-        )
+        yield from table(((z, f"{value:,.2f}", _PAPER_NAMES[z]) for z, value in view.paper_terms.items()), (1,))
 
 
 def validation_text(verdict: Validation) -> str:

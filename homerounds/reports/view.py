@@ -64,9 +64,7 @@ class View:
         """The name, amount and weight of each term that counts."""
         amounts, weights = self.verdict.terms, term_weights(self.instance.objective)
         unused = {term for term in ("skip_costs", "not_preferred") if not amounts[term]}
-        return [
-            (term, amounts[term], weight) for term, weight in weights.items() if weight and term not in unused
-        ]
+        return [(term, amounts[term], weight) for term, weight in weights.items() if weight and term not in unused]
 
     @property
     def paper_terms(self) -> dict[str, float]:
@@ -107,9 +105,7 @@ def _round(day: Workday, teams: dict[str, list[Caregiver]]) -> Round:
     pause, break_start = day.caregiver.break_, day.break_slot()[1]
     calls = []
     for visit, leg, (free, start) in zip(day.visits, day.legs, day.gaps(), strict=False):
-        resting = (
-            pause.duration if pause and break_start is not None and free - 1e-6 <= break_start < start else 0
-        )
+        resting = pause.duration if pause and break_start is not None and free - 1e-6 <= break_start < start else 0
         partners = [caregiver for caregiver in teams[visit.id] if caregiver is not day.caregiver]
         calls.append(Call(visit, start, *leg, max(0.0, start - free - leg.minutes - resting), partners))
     return Round(day, calls, break_start)

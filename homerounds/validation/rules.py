@@ -48,9 +48,7 @@ def stop_violations(instance: Instance, day: Workday) -> Iterator[Violation]:
             yield from _excess("late", start - visit.latest, f"{starts}, too late", who, visit.id)
         if lacking := [skill for skill in visit.skills if skill not in day.caregiver.skills]:
             message = f"{who} lacks {', '.join(map(repr, lacking))}, which {visit.id} needs"
-            yield Violation(
-                cause="skills", message=message, caregiver=who, visit=visit.id, amount=len(lacking)
-            )
+            yield Violation(cause="skills", message=message, caregiver=who, visit=visit.id, amount=len(lacking))
         if who in visit.excluded:
             message = f"{who} is excluded from {visit.id}"
             yield Violation(cause="excluded", message=message, caregiver=who, visit=visit.id, amount=1)
@@ -64,9 +62,7 @@ def visit_violations(visit: Visit, calls: Calls) -> Iterator[Violation]:
     team, needed = {who for who, _ in calls}, visit.caregivers_needed
     if repeats := len(calls) - min(len(team), needed):
         message = f"{visit.id} is made more than once, by {', '.join(who for who, _ in calls)}"
-        yield Violation(
-            cause="repeated", message=message, caregiver=calls[-1][0], visit=visit.id, amount=repeats
-        )
+        yield Violation(cause="repeated", message=message, caregiver=calls[-1][0], visit=visit.id, amount=repeats)
     elif needed > 1:
         starts = [start for _, start in calls]
         message = f"the caregivers at {visit.id} start apart"
@@ -90,6 +86,4 @@ def link_violations(link: Link, first: Calls, second: Calls) -> Iterator[Violati
     if not link.same_caregiver_allowed:
         for shared in sorted(dict(first).keys() & dict(second).keys()):
             message = f"{shared} makes both {link.first} and {link.second}, which need different caregivers"
-            yield Violation(
-                cause="same_caregiver", message=message, caregiver=shared, visit=link.second, amount=1
-            )
+            yield Violation(cause="same_caregiver", message=message, caregiver=shared, visit=link.second, amount=1)

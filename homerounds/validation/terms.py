@@ -9,9 +9,7 @@ def price(instance: Instance, days: list[Workday], calls: dict[str, Calls]) -> d
     """A visit counts once toward earliness, lateness and preference, however many caregivers come."""
     made = [(visit, calls[visit.id][0][1]) for visit in instance.visits if calls[visit.id]]
     lateness = [max(0.0, start - visit.latest) for visit, start in made if visit.latest is not None]
-    strangers = [
-        any(who not in visit.preferred for who, _ in calls[visit.id]) for visit, _ in made if visit.preferred
-    ]
+    strangers = [any(who not in visit.preferred for who, _ in calls[visit.id]) for visit, _ in made if visit.preferred]
     terms = {
         "wages": sum(day.caregiver.fixed_cost for day in days),
         "overtime_pay": sum(_overtime_pay(day) for day in days),

@@ -59,9 +59,7 @@ class Workday:
         return max(outside, miss), start
 
 
-def rebuild(
-    route: Route, caregiver: Caregiver, visits: list[Visit], starts: list[float], roads: Roads
-) -> Workday:
+def rebuild(route: Route, caregiver: Caregiver, visits: list[Visit], starts: list[float], roads: Roads) -> Workday:
     ends: list[Visit | Caregiver] = [caregiver, *visits, caregiver]
     legs = [roads.leg(origin, destination) for origin, destination in pairwise(ends)]
     leaves = starts[0] - legs[0].minutes if route.leaves is None else route.leaves

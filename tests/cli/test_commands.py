@@ -52,9 +52,7 @@ def test_an_incomplete_plan_exits_1(tmp_path):
 def test_ctrl_c_returns_the_best_plan_so_far(tmp_path, method, stage):
     write(tmp_path / "day.json", instance := generate(40))
     command = [*COMMAND, "solve", "day.json", "-o", "plan.json", "--method", method, "--time-limit", "1000"]
-    with subprocess.Popen(
-        command, cwd=tmp_path, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
-    ) as run:
+    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as run:
         assert any(stage in line for line in run.stderr)
         run.send_signal(signal.SIGINT)
         assert run.wait() == 0

@@ -64,9 +64,7 @@ def test_particles_keep_to_the_velocity_limit():
 @pytest.mark.parametrize("method", METHODS)
 def test_best_of_ten_runs_reaches_the_small_optima(data, method):
     for instance, optimum, _ in paper_optima(data, (6, 8)):
-        costs = (
-            solve(instance, method, iterations=1500, seed=seed, threads=1).objective for seed in range(10)
-        )
+        costs = (solve(instance, method, iterations=1500, seed=seed, threads=1).objective for seed in range(10))
         assert any(cost == approx(optimum, abs=1e-4) for cost in costs)
 
 
@@ -84,9 +82,7 @@ def test_every_method_keeps_every_rule_and_finds_a_plan_where_there_is_one(rule,
 @pytest.mark.parametrize("method", METHODS)
 def test_convergence_is_recorded_by_evaluations_and_time(method):
     schedule = solve(generate(20), method, iterations=30, threads=2)
-    evaluations, seconds, costs = zip(
-        *(dict(sample).values() for sample in schedule.convergence), strict=True
-    )
+    evaluations, seconds, costs = zip(*(dict(sample).values() for sample in schedule.convergence), strict=True)
     assert len(costs) > 3
     assert (list(evaluations), list(seconds), list(costs)) == (
         sorted(evaluations),

@@ -18,9 +18,7 @@ def day(visits, caregivers=({},), **more):
             "travel": {"speed_kmh": 60},
             "centre": {"x": 0, "y": 0},
             "caregivers": [{"id": f"c{n + 1}", **caregiver} for n, caregiver in enumerate(caregivers)],
-            "visits": [
-                {"id": f"p{n + 1}", "x": 10, "y": 0, "duration": 10, **v} for n, v in enumerate(visits)
-            ],
+            "visits": [{"id": f"p{n + 1}", "x": 10, "y": 0, "duration": 10, **v} for n, v in enumerate(visits)],
             **more,
         }
     )
@@ -28,10 +26,7 @@ def day(visits, caregivers=({},), **more):
 
 def plan(**routes):
     """plan(c1={"p1": 480}) sends c1 to p1 at 08:00."""
-    stops = {
-        who: [Stop(id=visit, start=start) for visit, start in starts.items()]
-        for who, starts in routes.items()
-    }
+    stops = {who: [Stop(id=visit, start=start) for visit, start in starts.items()] for who, starts in routes.items()}
     return Schedule(routes=[Route(caregiver=who, visits=visits) for who, visits in stops.items()])
 
 

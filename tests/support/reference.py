@@ -12,7 +12,5 @@ def paper_optima(data, sizes):
     assert len(rows) == 3 * len(sizes)
     for row in rows:
         instance = read(data / "paper" / f"{row['instance']}.json")
-        orders = [
-            [int(name[1:]) - 1 for name in route.split()] for route in row["one_optimal_plan"].split("|")
-        ]
+        orders = [[int(name[1:]) - 1 for name in route.split()] for route in row["one_optimal_plan"].split("|")]
         yield instance, float(row["optimum"]), orders + [[]] * (len(instance.caregivers) - len(orders))

@@ -91,9 +91,7 @@ def _add_objective(model: Model, network: Network) -> None:
     optional = [(i, visit.skip_cost) for i, visit in enumerate(network.visits) if visit.skip_cost < inf]
     terms = {
         "wages": quicksum(caregiver.fixed_cost * model.works[k] for k, caregiver in caregivers),
-        "overtime_pay": quicksum(
-            caregiver.overtime_per_minute * model.overtime[k] for k, caregiver in caregivers
-        ),
+        "overtime_pay": quicksum(caregiver.overtime_per_minute * model.overtime[k] for k, caregiver in caregivers),
         "km": quicksum(model.km.values()),
         "early_hours": quicksum(model.early.values()) / 60,
         "late_hours": quicksum(model.late.values()) / 60,

@@ -9,6 +9,7 @@ from homerounds.model.milp.paper import Model
 
 
 def model_text(model: Model, ending: str) -> str:
+    model.symmetry.activate()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / f"model{ending}"
         model.write(str(path), io_options={"symbolic_solver_labels": True})

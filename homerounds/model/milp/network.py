@@ -22,15 +22,15 @@ class Network:
     With `tight` off, every arc is kept and every big-M spans the whole horizon.
     """
 
-    def __init__(self, tables: Tables, cutoff: float, tight: bool) -> None:
+    def __init__(self, tables: Tables, cutoff: float, tight: bool, spare_minutes: float = 0) -> None:
         refuse_if_too_large(tables)
         self.tables, self.cutoff, self.tight = tables, cutoff, tight
         self.visits, self.caregivers = list(tables.visits), list(tables.caregivers)
         self.duration: list[float] = [*tables.visits.duration.tolist(), 0.0]  # BASE comes last
         self._homes: list[int] = tables.caregivers.place.tolist()
         self._minutes, self._km = tables.minutes.tolist(), tables.km.tolist()
-        self.horizon = horizon(tables)
-        lower, upper = start_limits(tables, cutoff if tight else np.inf)
+        self.horizon = horizon(tables) + spare_minutes
+        lower, upper = start_limits(tables, self.horizon, cutoff if tight else np.inf)
         self.lower: list[float] = lower.tolist()
         self.upper: list[float] = upper.tolist()
         self.served_by = [np.flatnonzero(row).tolist() for row in tables.allowed]
@@ -78,9 +78,7 @@ class Network:
         """The most by which `i` can start after `j`: the heart of every big-M on times."""
         if not self.tight:
             return max(self.horizon, self.shift(k)[1] if i == BASE else self.upper[i])
-        return (self.shift(k)[1] if i == BASE else self.upper[i]) - (
-            self.shift(k)[0] if j == BASE else self.lower[j]
-        )
+        return (self.shift(k)[1] if i == BASE else self.upper[i]) - (self.shift(k)[0] if j == BASE else self.lower[j])
 
     def longest_km(self) -> float:
         whole_tour = self.tables.km.max(axis=1, initial=0).sum()

@@ -1,0 +1,74 @@
+"""What the benchmarks share: the reference data, timing, and Markdown tables."""
+
+import csv
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import TypeVar
+
+import homerounds
+from homerounds import Instance, Schedule
+
+Result = TypeVar("Result")
+
+
+def data(part: str) -> Path:
+    folder = Path(os.environ.get("HOMEROUNDS_DATA", Path(__file__).parents[2] / "shared" / "data")) / part
+    if not folder.exists():
+        print(f"skipped: {folder} is absent; HOMEROUNDS_DATA names the folder of the reference data")
+        sys.exit(0)
+    return folder
+
+
+def rows_of(part: str) -> list[dict[str, str]]:
+    with data(part).open() as file:
+        return list(csv.DictReader(file))
+
+
+def paper_optima(sizes: Sequence[int]) -> list[tuple[Instance, float]]:
+    rows = [row for row in rows_of("paper/optima.csv") if int(row["instance"].split("-")[1]) in sizes]
+    return [(homerounds.read(data(f"paper/{row['instance']}.json")), float(row["optimum"])) for row in rows]
+
+
+def timed(work: Callable[..., Result], *arguments: object, **options: object) -> tuple[Result, float]:
+    began = time.monotonic()
+    return work(*arguments, **options), time.monotonic() - began
+
+
+def validated_cost(instance: Instance, schedule: Schedule) -> float:
+    """Infinite for a schedule that breaks a rule or leaves out a visit."""
+    verdict = homerounds.validate(instance, schedule)
+    return verdict.objective if verdict.valid else float("inf")
+
+
+def compile_everything() -> None:
+    for method in ("auto", "ga"):
+        homerounds.solve(homerounds.generate(30), method, time_limit=1)
+
+
+def run_command(*arguments: object, environment: dict[str, str] | None = None) -> tuple[int, float, float]:
+    """The exit code, seconds and peak megabytes of one `homerounds` command."""
+    began = time.monotonic()
+    command = [sys.executable, "-m", "homerounds", *map(str, arguments)]
+    quiet = subprocess.DEVNULL
+    process = subprocess.Popen(command, stdout=quiet, stderr=quiet, env={**os.environ, **(environment or {})})
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    return process.returncode, time.monotonic() - began, usage.ru_maxrss / 1024
+
+
+def heading(*names: str) -> None:
+    print()
+    row(names)
+    row(["---"] * len(names))
+
+
+def row(cells: Iterable[object]) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def percent(cost: float, reference: float) -> float:
+    return 100 * (cost - reference) / reference

@@ -1,0 +1,30 @@
+"""The tightened, warm-started MILP beside the plain formulation, on the days of 6 and 8 patients."""
+
+from math import inf
+
+from benchmarks.common import compile_everything, heading, paper_optima, row, timed
+from homerounds import Instance, solve
+from homerounds.budget import Budget
+from homerounds.instances.tables import tabulate
+from homerounds.model.milp.build import build
+from homerounds.model.milp.network import Network
+from homerounds.model.milp.run import solve_as_given
+
+
+def plain_bound(instance: Instance) -> float:
+    model = build(Network(tabulate(instance), inf, tight=False), Budget())
+    return solve_as_given(model, Budget.of(300), presolve="on")[0].bound or 0.0
+
+
+def main() -> None:
+    compile_everything()
+    heading("Day", "Optimum", "Proved", "Seconds", "Plain: proved", "Plain: seconds", "Ratio")
+    for instance, optimum in paper_optima((6, 8)):
+        schedule, seconds = timed(solve, instance, "milp", time_limit=300)
+        bound, plain_seconds = timed(plain_bound, instance)
+        ours, plain = (f"{schedule.lower_bound:.6f}", f"{seconds:.1f}"), (f"{bound:.6f}", f"{plain_seconds:.1f}")
+        row([instance.name, f"{optimum:.6f}", *ours, *plain, f"{plain_seconds / seconds:.1f}"])
+
+
+if __name__ == "__main__":
+    main()
