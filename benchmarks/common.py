@@ -72,3 +72,8 @@ def row(cells: Iterable[object]) -> None:
 
 def percent(cost: float, reference: float) -> float:
     return 100 * (cost - reference) / reference
+
+
+def chosen(names: Iterable[str]) -> list[str]:
+    """The names that begin with any word on the command line; all of them if there is none."""
+    return [name for name in names if name.startswith(tuple(sys.argv[1:]) or "")]

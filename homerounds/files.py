@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from homerounds.instances import hhcrsp, vrptw
 from homerounds.instances.consistency import require_consistent
 from homerounds.instances.errors import InputError
 from homerounds.instances.instance import Instance
@@ -19,13 +20,21 @@ Source = str | os.PathLike[str]
 def read(path: Source) -> Instance:
     """Read a day. Raises `InputError`, with every problem listed by its place."""
     with naming(path):
-        return parse_instance(parse_json(decode(read_bytes(Path(path)))))
+        text = decode(read_bytes(Path(path)))
+        if vrptw.is_day(text):
+            return vrptw.read_day(text, Path(path).stem)
+        data = parse_json(text)
+        return hhcrsp.read_day(data, Path(path).stem) if hhcrsp.is_day(data) else parse_instance(data)
 
 
 def read_schedule(path: Source, instance: Instance | None = None) -> Schedule:
     """Read a schedule. Raises `InputError`, with every problem listed by its place."""
     with naming(path):
-        return parse_schedule(parse_json(decode(read_bytes(Path(path)))))
+        text = decode(read_bytes(Path(path)))
+        if vrptw.is_solution(text):
+            return vrptw.read_solution(text, instance)
+        data = parse_json(text)
+        return hhcrsp.read_solution(data, instance) if hhcrsp.is_solution(data) else parse_schedule(data)
 
 
 def validate(instance: Instance | Source, schedule: Schedule | Source) -> Validation:

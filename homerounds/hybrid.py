@@ -8,7 +8,7 @@ from homerounds.budget import Budget, stop_on_interrupt
 from homerounds.heuristics.compiling import compile_first
 from homerounds.heuristics.day import build_day
 from homerounds.heuristics.effort import Effort
-from homerounds.heuristics.evaluation import evaluate
+from homerounds.heuristics.lns import fill_in, search_by_ruin
 from homerounds.heuristics.paper import Island, search_as_paper
 from homerounds.incumbent import Incumbent
 from homerounds.instances.generator import generate
@@ -28,14 +28,17 @@ MILP_HELPS_UP_TO = 12
 
 def run(instance: Instance, request: Request, budget: Budget) -> Schedule:
     hybrid = Hybrid(instance, request)
-    compile_seconds = compile_first(_rehearsals(), lambda: hybrid.tell(COMPILING))
+    compile_seconds = compile_first(_rehearsals(request), lambda: hybrid.tell(COMPILING))
     with stop_on_interrupt(budget.stop):
         return hybrid.run(replace(budget, deadline=budget.deadline + compile_seconds))
 
 
-def _rehearsals() -> list[Callable[[], object]]:
+def _rehearsals(request: Request) -> list[Callable[[], object]]:
     day = build_day(tabulate(generate(2)))
-    return [lambda: evaluate(day, [[]]), lambda: Island(day, Parameters(), 0, 0).advance("ga", 0)]
+    rehearsals: list[Callable[[], object]] = [lambda: fill_in(day, None, Budget())]
+    if request.method in PAPER_METHODS:
+        rehearsals.append(lambda: Island(day, Parameters(), 0, 0).advance("ga", 0))
+    return rehearsals
 
 
 class Hybrid:
@@ -59,13 +62,13 @@ class Hybrid:
         if self.request.warm_start is not None:
             self.best.start_from(self.request.warm_start)
         self.best.absorb(Outcome("staffing and travel", quick_bound(self.tables)))
-        if method in PAPER_METHODS:
+        if method in (*PAPER_METHODS, "lns"):
             self._search(method, budget)
         elif method == "milp" or len(self.tables.visits) <= MILP_HELPS_UP_TO:
-            self._search("ga", budget.part(0.1, 0.3))
+            self._search("lns", budget.part(0.1, 0.3))
             self._milp(budget)
         else:
-            self._search("ga", budget)
+            self._search("lns", budget)
         return self.best.schedule(method, self.convergence)
 
     def _search(self, method: str, budget: Budget) -> None:
@@ -82,8 +85,13 @@ class Hybrid:
             on_best=lambda cost: self.tell("searching", cost),
         )
         start = self.best.orders if self.best.routes else None
-        found = search_as_paper(self.day, method, request.parameters, effort, start)
+        if method == "lns":
+            found = search_by_ruin(self.day, replace(effort, good_enough=self.best.bound), start)
+        else:
+            found = search_as_paper(self.day, method, request.parameters, effort, start, request.polish)
         self.best.offer(found.orders)
+        if not self.best.complete and method != "lns":
+            self.best.offer(fill_in(self.day, self.best.orders, budget))
         self.convergence = found.convergence
 
     def _milp(self, budget: Budget) -> None:

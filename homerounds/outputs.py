@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from homerounds.files import Source
+from homerounds.instances import hhcrsp
 from homerounds.instances.errors import InputError
 from homerounds.instances.instance import Instance
 from homerounds.instances.schedule import Schedule
@@ -13,12 +14,27 @@ DAY_ENDINGS = (".json", ".lp", ".mps")
 SCHEDULE_ENDINGS = (".json",)
 
 
-def write(path: Source, instance: Instance, schedule: Schedule | None = None) -> None:
-    """Write the schedule, or the day itself if there is none. The file is written whole or not at all."""
+def write(path: Source, instance: Instance, schedule: Schedule | None = None, *, format: str | None = None) -> None:
+    """Write the schedule, or the day itself if there is none. The file is written whole or not at all.
+
+    With `format="hhcrsp"` a schedule's .json is in the solution format of those benchmarks.
+    """
     path = Path(path)
     check_outputs([path], DAY_ENDINGS if schedule is None else SCHEDULE_ENDINGS)
     ending = path.suffix.lower()
-    write_atomically(path, _day(instance, ending) if schedule is None else schedule_json(schedule))
+    check_format(format, instance)
+    write_atomically(path, _day(instance, ending) if schedule is None else _plan(instance, schedule, ending, format))
+
+
+def check_format(format: str | None, instance: Instance) -> None:
+    if format == "hhcrsp":
+        hhcrsp.require_writable_as_hhcrsp(instance)
+    elif format is not None:
+        raise InputError(f"format: there is no format {format!r}; the only one is hhcrsp")
+
+
+def _plan(instance: Instance, schedule: Schedule, ending: str, format: str | None) -> str | bytes:
+    return hhcrsp.solution_json(instance, schedule) if format else schedule_json(schedule)
 
 
 def check_outputs(paths: Iterable[Path], endings: tuple[str, ...], inputs: Iterable[Path | None] = ()) -> None:

@@ -12,7 +12,7 @@ from homerounds.parameters import Parameters
 from homerounds.progress import Listener
 
 PAPER_METHODS = ("bas", "ga", "pso")
-METHODS = ("auto", *PAPER_METHODS, "milp")
+METHODS = ("auto", *PAPER_METHODS, "lns", "milp")
 DEFAULT_SECONDS = 10.0
 MOST_THREADS = 256
 
@@ -27,6 +27,7 @@ class Request:
     threads: int | None = None
     warm_start: Schedule | None = None
     parameters: Parameters = field(default_factory=Parameters)
+    polish: bool = False
     model: Any = None
     progress: Listener | None = None
 
@@ -40,6 +41,8 @@ class Request:
         for name, most in (("iterations", 10**14), ("evaluations", 10**14), ("threads", MOST_THREADS)):
             if (value := getattr(self, name)) is not None and not (isinstance(value, int) and 1 <= value <= most):
                 problems.append(f"{name}: must be a whole number from 1 to {most:,}, not {value}")
+        if self.polish and self.method not in PAPER_METHODS:
+            problems.append("polish: is for the methods bas, ga and pso; the others have it built in")
         if self.model is not None and (self.method not in ("auto", "milp") or self.warm_start):
             problems.append("model: a model of your own is solved by the method milp, with no warm start")
         if problems:

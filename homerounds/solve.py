@@ -24,6 +24,7 @@ def solve(
     preset: str | None = None,
     warm_start: Schedule | Source | None = None,
     parameters: Parameters | None = None,
+    polish: bool = False,
     model: Any = None,
     progress: Listener | None = None,
 ) -> Schedule:
@@ -44,6 +45,7 @@ def solve(
         threads=threads,
         warm_start=None if warm_start is None else as_schedule(warm_start, instance),
         parameters=parameters or Parameters(),
+        polish=polish,
         model=model,
         progress=progress,
     )

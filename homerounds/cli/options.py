@@ -23,6 +23,7 @@ Iterations = Annotated[int | None, Option(help="Iterations for each thread. Make
 Seed = Annotated[int, Option(help="Seed for the random numbers.")]
 Threads = Annotated[int | None, Option(help="Threads for the search; one for each core by default.")]
 Preset = Annotated[str | None, Option(help="agency or paper, in place of the file's preset.")]
+Polish = Annotated[bool, Option("--polish", help="Improve the solutions of BAS, GA or PSO by ruin and recreate.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
 Settings = Annotated[
     list[str] | None,

@@ -10,7 +10,8 @@ import homerounds
 from homerounds.cli import options
 from homerounds.cli.console import progress_lines
 from homerounds.files import as_instance
-from homerounds.outputs import SCHEDULE_ENDINGS, check_outputs
+from homerounds.instances import hhcrsp
+from homerounds.outputs import SCHEDULE_ENDINGS, check_format, check_outputs
 from homerounds.reports.terminal import schedule_text, validation_text
 from homerounds.reports.view import view_of
 from homerounds.request import METHODS, Request
@@ -26,13 +27,16 @@ def solve(
     threads: options.Threads = None,
     preset: options.Preset = None,
     warm_start: Annotated[Path | None, Option(help="A schedule to start from.")] = None,
+    polish: options.Polish = False,
     settings: options.Settings = None,
+    form: Annotated[str | None, Option("--format", help="hhcrsp writes .json in that solution format.")] = None,
     quiet: options.Quiet = False,
 ) -> None:
     """Plan a day, validate the plan and say how good it is."""
     began = time.monotonic()
     check_outputs(output or [], SCHEDULE_ENDINGS, [file, warm_start])
     instance = as_instance(file, preset)
+    check_format(form, instance)
     request = Request(
         method=method,
         time_limit=time_limit,
@@ -41,19 +45,23 @@ def solve(
         threads=threads,
         warm_start=None if warm_start is None else homerounds.read_schedule(warm_start, instance),
         parameters=options.parameters_from(settings),
+        polish=polish,
         progress=None if quiet else progress_lines(),
     )
     from homerounds.hybrid import run
 
-    present(instance, run(instance, request, request.budget(began)), output or [])
+    present(instance, run(instance, request, request.budget(began)), output or [], form)
 
 
-def present(instance: homerounds.Instance, schedule: homerounds.Schedule, outputs: list[Path]) -> None:
+def present(
+    instance: homerounds.Instance, schedule: homerounds.Schedule, outputs: list[Path], form: str | None = None
+) -> None:
     try:
         for path in outputs:
-            homerounds.write(path, instance, schedule)
+            homerounds.write(path, instance, schedule, format=form)
     finally:  # a full disk must not lose the plan
-        print(schedule_text(view_of(instance, schedule)))
+        foreign = form is not None and not outputs
+        print(hhcrsp.solution_json(instance, schedule) if foreign else schedule_text(view_of(instance, schedule)))
     raise Exit(0 if schedule.status in ("optimal", "feasible") else 1)
 
 

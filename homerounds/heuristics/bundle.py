@@ -81,7 +81,7 @@ def _unbox(kind: _BundleType, bundle: Any, unboxer: Any) -> NativeValue:
 class _MemberTypes(AttributeTemplate):
     key = _BundleType
 
-    def generic_resolve(self, kind: _BundleType, name: str) -> types.Type | None:
+    def generic_resolve(self, kind: _BundleType, name: str) -> types.Type | None:  # type: ignore[override]
         return dict(kind.members).get(name)
 
 

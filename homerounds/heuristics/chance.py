@@ -9,7 +9,7 @@ Dice = NDArray[np.uint64]
 
 
 def new_dice(seed: int, stream: int) -> Dice:
-    return np.random.SeedSequence([abs(seed), seed < 0, stream]).generate_state(1, np.uint64)
+    return np.random.SeedSequence([abs(seed), seed < 0, stream]).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @compiled

@@ -75,6 +75,7 @@ RULES = record(
     linked=bool,
     soft=bool,  # lateness has a price
     flexible=bool,  # starting as soon as possible may not be best
+    paired=bool,  # not flexible, and no task has two ties: linked starts can come down without a reset
     team_preferences=bool,
     most_timings=int,  # of one route while links settle; more than this is taken for a cycle
 )
@@ -103,6 +104,7 @@ def build_day(tables: Tables) -> Day:
     rules = _rules(tables, tasks[: len(visit_of)], staff, surcharge)
     tasks["penalty"][tasks["required"]] = rules["missing_penalty"]
     minutes, km = np.ascontiguousarray(tables.minutes), np.ascontiguousarray(tables.km)
+    km = minutes if np.array_equal(km, minutes) else km
     return Day(
         rules, tasks, staff, ties, minutes, km, _transposed(minutes), _transposed(km), surcharge,
         tables.not_preferred,
@@ -114,8 +116,9 @@ def _transposed(matrix: Floats) -> Floats:
 
 
 def _tasks(tables: Tables, visit_of: NDArray[np.int_]) -> Rows:
-    weights, visits, caregivers = tables.weights, tables.visits[visit_of], tables.caregivers
-    tasks = np.zeros(len(visits) + 2 * len(caregivers), TASK).view(np.recarray)
+    weights, caregivers = tables.weights, tables.caregivers
+    visits: Rows = tables.visits[visit_of]
+    tasks: Rows = np.zeros(len(visits) + 2 * len(caregivers), TASK).view(np.recarray)
     tasks.ceiling = tasks.latest = np.inf
     real, leaving, returning = tasks[: len(visits)], tasks[len(visits) :: 2], tasks[len(visits) + 1 :: 2]
     real.place = visit_of
@@ -194,6 +197,7 @@ def _rules(tables: Tables, tasks: Rows, staff: Rows, surcharge: Floats) -> Rows:
         or tasks["move_rate"].any()
         or (np.isfinite(staff["max_minutes"]) | (staff["overtime_rate"] > 0) | staff["has_break"]).any()
     )
+    rules["paired"] = not rules["flexible"] and (tasks["last_tie"] - tasks["first_tie"]).max(initial=0) <= 1
     rules["team_preferences"] = tables.not_preferred[tables.visits.needed > 1].any()
     rules["most_timings"] = min(tied + 4, 30)
     rules["missing_penalty"] = _missing_penalty(tables, tasks, staff, surcharge)

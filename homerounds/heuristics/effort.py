@@ -27,6 +27,10 @@ class Effort:
     good_enough: float = 0.0  # a cost that is known not to be beatable
     on_best: Callable[[float], None] = lambda cost: None
 
+    @property
+    def evaluations_each(self) -> int | None:
+        return self.evaluations and max(1, self.evaluations // self.threads)
+
 
 @dataclass
 class Found:

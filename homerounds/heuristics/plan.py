@@ -18,6 +18,7 @@ STOP = record(
     prompt_end=float,  # its end if nothing starts before its window opens or later than it must
     calm=float,  # its latest start that makes no visit of the route later than it is
     start=float,
+    anchor=float,  # what its partners must keep to: its start, or on a paired day its start if it had none
 )
 ROUTE = record(
     size=int,  # real tasks; they stand at positions 1 to size, between leaving and returning

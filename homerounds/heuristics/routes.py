@@ -66,7 +66,8 @@ def put(editor: Editor, task: int, who: int, position: int) -> None:
     for later in range(plan.routes[who].size + 1, position - 1, -1):
         plan.stops[who, later + 1] = plan.stops[who, later]
         plan.seats[plan.stops[who, later].task].position = later + 1
-    plan.stops[who, position].task, plan.stops[who, position].start = task, -np.inf
+    stop = plan.stops[who, position]
+    stop.task, stop.start, stop.anchor = task, -np.inf, -np.inf
     plan.seats[task].route, plan.seats[task].position = who, position
     plan.routes[who].size += 1
     editor.marks[who].reordered = True
@@ -104,15 +105,17 @@ def retime(day: Day, editor: Editor) -> bool:
             editor.marks[who].reordered = False
             fits = measure(day, plan, who) and fits
             _enqueue(editor, who)
-    if day.rules.linked:
+            for position in range(1, plan.routes[who].size + 1 if day.rules.linked else 0):
+                fits = fits and not has_rival_on(day, plan, plan.stops[who, position].task, who)
+    if day.rules.linked and not day.rules.paired:
         # Linked starts hold each other up, so they can only come down by starting from nothing.
         for task in range(day.rules.tasks):
             seat = plan.seats[task]
             if seat.route != UNSERVED and is_tied(day.tasks[task]):
                 touch(editor, seat.route)
-                plan.stops[seat.route, seat.position].start = -np.inf
+                stop = plan.stops[seat.route, seat.position]
+                stop.start = stop.anchor = -np.inf
                 _enqueue(editor, seat.route)
-                fits = fits and not has_rival_on(day, plan, task, seat.route)
     return _settle(day, editor, fits)
 
 
@@ -148,7 +151,7 @@ def tied_limits(day: Day, plan: Plan, task: Row) -> tuple[float, float]:
         seat = plan.seats[tie.other]
         if seat.route != UNSERVED:
             other = plan.stops[seat.route, seat.position]
-            floor, ceiling = max(floor, other.start + tie.after), min(ceiling, other.due - tie.before)
+            floor, ceiling = max(floor, other.anchor + tie.after), min(ceiling, other.due - tie.before)
     return floor, ceiling
 
 
@@ -227,12 +230,14 @@ def _time_promptly(day: Day, plan: Plan, who: int) -> bool:
     for position in range(route.size + 2):
         stop = stops[position]
         task = day.tasks[stop.task]
-        start = max(arrival, task.earliest, tied_limits(day, plan, task)[0])
+        untied = max(arrival, task.earliest)
+        start = max(untied, tied_limits(day, plan, task)[0])
         stop.prompt_end = start + task.duration
         stop.calm = max(start, task.latest)
         arrival = stop.prompt_end + stop.leg_minutes
         if not flexible:
             stop.start, late = start, max(0.0, start - task.latest)
+            stop.anchor = untied if day.rules.paired else start
             cost, worst = cost + task.late_rate * late, max(worst, late)
             fits = fits and start <= task.ceiling + SLACK
     calm = stops[route.size + 1].calm
@@ -249,7 +254,8 @@ def _time_optimally(day: Day, editor: Editor, who: int) -> bool:
     if route.working:
         route.time_cost, route.worst, route.break_start = best_times(day, editor, who, UNSERVED, 0)
         for position in range(route.size + 2):
-            editor.plan.stops[who, position].start = steps[position].start
+            stop = editor.plan.stops[who, position]
+            stop.start = stop.anchor = steps[position].start
     return route.time_cost < np.inf
 
 
@@ -284,7 +290,8 @@ def _queue_partners(day: Day, editor: Editor, who: int) -> None:
         for index in range(day.tasks[stop.task].first_tie, day.tasks[stop.task].last_tie):
             tie = day.ties[index]
             seat = plan.seats[tie.other]
-            if seat.route != UNSERVED and (
-                plan.stops[seat.route, seat.position].start < stop.start + tie.before - SLACK
-            ):
-                _enqueue(editor, seat.route)
+            if seat.route != UNSERVED:
+                other, soonest = plan.stops[seat.route, seat.position], stop.anchor + tie.before
+                needless_wait = day.rules.paired and other.start > max(other.anchor, soonest) + SLACK
+                if other.start < soonest - SLACK or needless_wait:
+                    _enqueue(editor, seat.route)

@@ -31,12 +31,13 @@ def register(function: Function, inline: bool) -> Function:
         flags: Any = compiler.Flags()
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
         flags.nrt, flags.forceinline, flags.error_model = False, inline, "numpy"
+        flags.fastmath = {"nnan", "nsz"}  # makes min and max one instruction each
         typing, target = cpu_target.typing_context, cpu_target.target_context
         library = _Unoptimised(target.codegen(), function.__name__)
         return compiler.compile_extra(typing, target, function, kinds, None, flags, {}, library=library)
 
     @type_callable(function)
-    def _(context: object) -> Callable[..., Any]:
+    def _(context: Any) -> Callable[..., Any]:
         @functools.wraps(function)
         def signature(*kinds: types.Type) -> Any:
             return translated(tuple(map(types.unliteral, kinds))).signature

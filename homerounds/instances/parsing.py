@@ -41,6 +41,10 @@ def parse_schedule(data: Any, locate: Locator = describe) -> Schedule:
     return _parse(Schedule, data, [], locate, extra="ignore")
 
 
+def parse_as(model: type[Parsed], data: Any, **options: Any) -> Parsed:
+    return _parse(model, data, [], describe, **options)
+
+
 def _parse(model: type[Parsed], data: Any, problems: list[Problem], locate: Locator, **options: Any) -> Parsed:
     if isinstance(data, dict) and type(data.get("version")) is int and data["version"] > 1:
         raise InputError(f"version: this file has version {data['version']}, which needs a newer homerounds")

@@ -26,6 +26,14 @@ def test_proves_the_small_optima(data):
         assert (schedule.objective, schedule.lower_bound) == approx((optimum, optimum), abs=1e-4)
 
 
+@pytest.mark.parametrize(
+    ("name", "optimum"), [("A1", 218.199), ("A2", 246.627), ("A3", 305.858), ("A4", 186.897), ("A5", 189.543)]
+)
+def test_proves_mankowskas_set_a(data, name, optimum):
+    schedule = solve(data / "hhcrsp" / "instances" / f"{name}.json", "milp", time_limit=120)
+    assert (schedule.status, schedule.objective) == ("optimal", approx(optimum, abs=0.002))
+
+
 def test_highs_takes_the_warm_start():
     # With no node to search, the only plan that HiGHS can return is the one that it was given.
     instance = generate(14)

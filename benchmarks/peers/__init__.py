@@ -1,0 +1,39 @@
+"""Other solvers. Each script runs in a process and an environment of its own, and prints routes as JSON."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from homerounds import Instance
+from homerounds.heuristics.day import build_day
+from homerounds.incumbent import Incumbent
+from homerounds.instances.tables import tabulate
+
+_HERE = Path(__file__).parent
+
+
+def peer_python() -> str:
+    """The interpreter that PEERS_PYTHON names, or one set up here: some peers cannot share a process with HiGHS."""
+    if chosen := os.environ.get("PEERS_PYTHON"):
+        return chosen
+    folder = _HERE.parents[1] / ".venv-peers"
+    python = str(folder / "bin" / "python")
+    if not (folder / "installed").exists():
+        subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+        subprocess.run([python, "-m", "pip", "install", "--quiet", "-r", _HERE / "requirements.txt"], check=True)
+        (folder / "installed").touch()
+    return python
+
+
+def peer_cost(script: str, path: Path, instance: Instance, seconds: float, seeds: int) -> float:
+    """The best validated cost of one run for each seed, side by side. Their routes are timed optimally."""
+    command = [peer_python(), str(_HERE / f"{script}.py"), str(path), str(seconds)]
+    runs = [subprocess.Popen([*command, str(seed)], stdout=subprocess.PIPE) for seed in range(seeds)]
+    answers = [json.loads(run.communicate()[0].splitlines()[-1]) for run in runs]
+    tables = tabulate(instance)
+    best = Incumbent(instance, tables, build_day(tables))
+    for orders in answers:
+        best.offer(orders + [[]] * (len(instance.caregivers) - len(orders)))
+    return best.cost
