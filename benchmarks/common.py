@@ -13,6 +13,11 @@ import homerounds
 from homerounds import Instance, Schedule
 
 Result = TypeVar("Result")
+_LAUNCHER = """
+import resource, subprocess, sys
+code = subprocess.run(sys.argv[1:], capture_output=True).returncode
+print(code, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 def data(part: str) -> Path:
@@ -53,11 +58,11 @@ def run_command(*arguments: object, environment: dict[str, str] | None = None) -
     """The exit code, seconds and peak megabytes of one `homerounds` command."""
     began = time.monotonic()
     command = [sys.executable, "-m", "homerounds", *map(str, arguments)]
-    quiet = subprocess.DEVNULL
-    process = subprocess.Popen(command, stdout=quiet, stderr=quiet, env={**os.environ, **(environment or {})})
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    return process.returncode, time.monotonic() - began, usage.ru_maxrss / 1024
+    # A process starts with its parent's peak memory, so a small one stands in between.
+    launcher = [sys.executable, "-S", "-c", _LAUNCHER, *command]
+    done = subprocess.run(launcher, capture_output=True, env={**os.environ, **(environment or {})}, check=True)
+    code, kilobytes = map(int, done.stdout.split())
+    return code, time.monotonic() - began, kilobytes / 1024
 
 
 def heading(*names: str) -> None:

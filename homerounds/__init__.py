@@ -12,6 +12,7 @@ from homerounds.instances.schedule import Route, Schedule, Stop, Unserved
 from homerounds.outputs import write
 from homerounds.parameters import Parameters
 from homerounds.solve import build_model, solve
+from homerounds.studies.compare import compare
 from homerounds.validation import Validation, Violation
 
 __all__ = [
@@ -33,6 +34,7 @@ __all__ = [
     "Violation",
     "Visit",
     "build_model",
+    "compare",
     "generate",
     "read",
     "read_schedule",

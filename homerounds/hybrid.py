@@ -1,13 +1,15 @@
 """Joins the methods: search, warm start, prove, validate."""
 
 import math
-from collections.abc import Callable
+import time
 from dataclasses import replace
+from functools import cache, partial
 
 from homerounds.budget import Budget, stop_on_interrupt
 from homerounds.heuristics.compiling import compile_first
 from homerounds.heuristics.day import build_day
 from homerounds.heuristics.effort import Effort
+from homerounds.heuristics.evaluation import evaluate
 from homerounds.heuristics.lns import fill_in, search_by_ruin
 from homerounds.heuristics.paper import Island, search_as_paper
 from homerounds.incumbent import Incumbent
@@ -15,30 +17,45 @@ from homerounds.instances.generator import generate
 from homerounds.instances.instance import Instance
 from homerounds.instances.schedule import Sample, Schedule
 from homerounds.instances.tables import tabulate
-from homerounds.model.limits import quick_bound
+from homerounds.model.limits import MOST_TASKS_FOR_COLUMNS, quick_bound
 from homerounds.model.milp.network import refuse_if_too_large
 from homerounds.model.outcome import Outcome
 from homerounds.parameters import Parameters
 from homerounds.progress import COMPILING, Progress
 from homerounds.request import PAPER_METHODS, Request
 
-# Past this many visits the MILP's bound is no better than the quick one within minutes.
-MILP_HELPS_UP_TO = 12
+# For a proof with no clock: how often it may look at its budget, over the count of tasks.
+_LOOKS = 40_000
 
 
 def run(instance: Instance, request: Request, budget: Budget) -> Schedule:
     hybrid = Hybrid(instance, request)
-    compile_seconds = compile_first(_rehearsals(request), lambda: hybrid.tell(COMPILING))
+    compile_seconds = prepare(request)
     with stop_on_interrupt(budget.stop):
         return hybrid.run(replace(budget, deadline=budget.deadline + compile_seconds))
 
 
-def _rehearsals(request: Request) -> list[Callable[[], object]]:
-    day = build_day(tabulate(generate(2)))
-    rehearsals: list[Callable[[], object]] = [lambda: fill_in(day, None, Budget())]
-    if request.method in PAPER_METHODS:
-        rehearsals.append(lambda: Island(day, Parameters(), 0, 0).advance("ga", 0))
-    return rehearsals
+def prepare(request: Request) -> float:
+    """Compile what the method needs, unless that is cached. Returns the seconds that compiling took."""
+
+    def announce() -> None:
+        if request.progress:
+            request.progress(Progress(COMPILING))
+
+    return compile_first(partial(_rehearse, request.method), announce)
+
+
+@cache
+def _rehearse(method: str) -> None:
+    tables = tabulate(generate(2))
+    day = build_day(tables)
+    cost = evaluate(day, fill_in(day, None, Budget()))[0]
+    if method in PAPER_METHODS:
+        Island(day, Parameters(), 0, 0).advance("ga", 0)
+    if method in ("auto", "exact"):
+        from homerounds.model.prover import rehearse
+
+        rehearse(tables, day, cost)
 
 
 class Hybrid:
@@ -56,7 +73,7 @@ class Hybrid:
             self.request.progress(Progress(stage, cost if cost < math.inf else None, bound or None))
 
     def run(self, budget: Budget) -> Schedule:
-        method = self.request.method
+        method, self.began = self.request.method, time.monotonic()
         if self.request.model is not None:
             return self._solve_given_model(budget)
         if self.request.warm_start is not None:
@@ -64,16 +81,35 @@ class Hybrid:
         self.best.absorb(Outcome("staffing and travel", quick_bound(self.tables)))
         if method in (*PAPER_METHODS, "lns"):
             self._search(method, budget)
-        elif method == "milp" or len(self.tables.visits) <= MILP_HELPS_UP_TO:
-            self._search("lns", budget.part(0.1, 0.3))
-            self._milp(budget)
+        elif method == "auto":
+            self._share_time(budget)
         else:
-            self._search("lns", budget)
+            self._search("lns", budget.part(0.1, self._warm_up_seconds(method)))
+            self._prove(budget)
         return self.best.schedule(method, self.convergence)
 
+    def _warm_up_seconds(self, method: str) -> float:
+        """Enough search to give a proof a good plan to beat."""
+        return 0.1 + int(self.day.rules["tasks"]) ** 2 / (400 if method == "exact" else 1000)
+
+    def _share_time(self, budget: Budget) -> None:
+        """A short search, then the proof, and then the search again with all the time that is left.
+
+        The time that a search can use grows with the square of the day's size. The proof gets what it cannot.
+        """
+        tasks, seconds = int(self.day.rules["tasks"]), budget.seconds_left
+        if self.request.iterations or tasks > MOST_TASKS_FOR_COLUMNS:
+            self._search("lns", budget.part(0.7) if tasks <= MOST_TASKS_FOR_COLUMNS else budget)
+            self._prove(Budget(stop=budget.stop, looks=_LOOKS // max(tasks, 10)) if seconds == math.inf else budget)
+            return
+        share = min(0.8, max(0.15, 1 - tasks**2 / 1500 / max(seconds, 1e-9)))
+        self._search("lns", budget.part(0.1 if tasks < 100 else 0.04, self._warm_up_seconds("auto")))
+        self._prove(budget.part(share))
+        self._search("lns", budget)
+
     def _search(self, method: str, budget: Budget) -> None:
-        request = self.request
-        if self.best.optimal or not self.tables.allowed.any():
+        request, began = self.request, time.monotonic()
+        if self.best.optimal or (self.best.routes and budget.spent) or not self.tables.allowed.any():
             return
         self.tell("searching")
         effort = Effort(
@@ -92,16 +128,40 @@ class Hybrid:
         self.best.offer(found.orders)
         if not self.best.complete and method != "lns":
             self.best.offer(fill_in(self.day, self.best.orders, budget))
-        self.convergence = found.convergence
+        self._extend_convergence(found.convergence, began)
 
-    def _milp(self, budget: Budget) -> None:
+    def _extend_convergence(self, samples: list[Sample], began: float) -> None:
+        last = self.convergence[-1] if self.convergence else Sample(evaluations=0, seconds=0, objective=1e300)
+        self.convergence += [
+            Sample(
+                evaluations=last.evaluations + sample.evaluations,
+                seconds=began - self.began + sample.seconds,
+                objective=min(last.objective, sample.objective),
+            )
+            for sample in samples
+        ]
+
+    def _prove(self, budget: Budget) -> None:
+        if not self.tables.allowed.any():
+            self.best.absorb(Outcome("no visit can be made", self.best.cost))
         if self.best.settled or budget.spent:
             return
-        self.tell("proving with the MILP")
-        from homerounds.model.milp.run import solve_milp
+        from homerounds.model.prover import Prover
 
-        start = self.best.orders if self.best.complete else None
-        self.best.absorb(solve_milp(self.tables, budget, start, self.best.cost))
+        stage = "proving with the MILP" if self.request.method == "milp" else "bounding and proving"
+
+        def report(outcome: Outcome) -> bool:
+            self.best.absorb(outcome)
+            self.tell(stage)
+            return self.best.settled
+
+        self.tell(stage)
+        start, insist = self.best.orders if self.best.complete else None, self.request.method == "exact"
+        prover = Prover(self.tables, self.day, start, self.best.cost, self.request.workers, insist, report)
+        if self.request.method == "milp":
+            report(prover.by_milp(budget))
+        else:
+            prover.run(budget)
 
     def _solve_given_model(self, budget: Budget) -> Schedule:
         from homerounds.model.milp.run import solve_as_given

@@ -1,9 +1,10 @@
 """The settings of BAS, GA and PSO."""
 
+import json
 import math
 from dataclasses import dataclass
 
-from homerounds.instances.errors import InputError
+from homerounds.instances.errors import InputError, did_you_mean
 
 _RANGES = {"population": (2, 10_000), "r1": (0, 1), "crossover": (0, 1), "mutation": (0, 1)}
 
@@ -38,3 +39,18 @@ class Parameters:
                 problems.append(f"parameter {name}: must be from {least} to {most:,}, not {value}")
         if problems:
             raise InputError(*problems)
+
+
+def parameters_from(settings: list[str]) -> Parameters:
+    """From texts such as "d0=1"."""
+    values, known = {}, Parameters.__annotations__
+    for setting in settings:
+        name, _, value = (part.strip() for part in setting.partition("="))
+        if (name := name.replace("-", "_")) not in known:
+            hint = did_you_mean(name, known) or f"; choose from {', '.join(known)}"
+            raise InputError(f"parameters: there is no parameter {name!r}{hint}")
+        try:
+            values[name] = json.loads({"on": "true", "off": "false"}.get(value.lower(), value.lower()))
+        except ValueError:
+            raise InputError(f"parameters: {name} needs a number, or true or false, not {value!r}") from None
+    return Parameters(**values)

@@ -2,6 +2,7 @@
 
 import math
 import os
+import time
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,7 +13,7 @@ from homerounds.parameters import Parameters
 from homerounds.progress import Listener
 
 PAPER_METHODS = ("bas", "ga", "pso")
-METHODS = ("auto", *PAPER_METHODS, "lns", "milp")
+METHODS = ("auto", *PAPER_METHODS, "lns", "milp", "exact")
 DEFAULT_SECONDS = 10.0
 MOST_THREADS = 256
 
@@ -48,10 +49,14 @@ class Request:
         if problems:
             raise InputError(*problems)
 
-    def budget(self, began: float) -> Budget:
-        """A count of iterations lifts the default limit, since a clock would make the result vary."""
-        counted = self.iterations is not None or self.evaluations is not None
-        return Budget(began + (self.time_limit or (math.inf if counted else DEFAULT_SECONDS)))
+    def budget(self, began: float | None = None) -> Budget:
+        """A count of iterations lifts the default limit, since a clock would make the result vary.
+
+        It does not limit a proof, so the methods that are nothing without one keep the clock.
+        """
+        counted = (self.iterations or self.evaluations) and self.method not in ("milp", "exact")
+        seconds = self.time_limit or (math.inf if counted else DEFAULT_SECONDS)
+        return Budget((began or time.monotonic()) + seconds)
 
     @property
     def workers(self) -> int:

@@ -6,7 +6,7 @@ import warnings
 
 import typer
 
-from homerounds.cli import days, plans
+from homerounds.cli import days, plans, studies
 from homerounds.cli.console import complain, show_warning
 from homerounds.instances.errors import InputError
 
@@ -16,7 +16,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,  # they print local variables, which hold patients' data
 )
-for command in (plans.solve, plans.validate, days.generate, days.convert):
+for command in (plans.solve, plans.validate, days.generate, days.convert, studies.compare, studies.tradeoff):
     app.command()(command)
 
 

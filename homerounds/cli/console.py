@@ -4,7 +4,7 @@ import sys
 import threading
 import time
 
-from homerounds.progress import Listener, Progress
+from homerounds.progress import COMPILING, Listener, Progress
 from homerounds.reports.terminal import inert
 
 
@@ -14,6 +14,11 @@ def complain(text: str) -> None:
 
 def show_warning(message: Warning | str, *_: object, **__: object) -> None:
     complain(f"warning: {message}")
+
+
+def tell_compiling(progress: Progress) -> None:
+    if progress.stage == COMPILING:
+        complain(COMPILING)
 
 
 def progress_lines() -> Listener:

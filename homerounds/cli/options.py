@@ -1,13 +1,9 @@
 """Options that several commands share."""
 
-import json
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
-
-from homerounds.instances.errors import InputError, did_you_mean
-from homerounds.parameters import Parameters
 
 DayFile = Annotated[Path, Argument(metavar="FILE", help="The day.", readable=False)]
 ScheduleFile = Annotated[Path, Argument(metavar="SCHEDULE", help="A plan for that day.", readable=False)]
@@ -29,17 +25,3 @@ Settings = Annotated[
     list[str] | None,
     Option("--set", metavar="NAME=VALUE", help="A parameter of BAS, GA or PSO, such as d0=1. May be repeated."),
 ]
-
-
-def parameters_from(settings: list[str] | None) -> Parameters:
-    values, known = {}, Parameters.__annotations__
-    for setting in settings or []:
-        name, _, value = (part.strip() for part in setting.partition("="))
-        if (name := name.replace("-", "_")) not in known:
-            hint = did_you_mean(name, known) or f"; choose from {', '.join(known)}"
-            raise InputError(f"--set: there is no parameter {name!r}{hint}")
-        try:
-            values[name] = json.loads({"on": "true", "off": "false"}.get(value.lower(), value.lower()))
-        except ValueError:
-            raise InputError(f"--set: {name} needs a number, or true or false, not {value!r}") from None
-    return Parameters(**values)

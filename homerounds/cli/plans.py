@@ -12,6 +12,7 @@ from homerounds.cli.console import progress_lines
 from homerounds.files import as_instance
 from homerounds.instances import hhcrsp
 from homerounds.outputs import SCHEDULE_ENDINGS, check_format, check_outputs
+from homerounds.parameters import parameters_from
 from homerounds.reports.terminal import schedule_text, validation_text
 from homerounds.reports.view import view_of
 from homerounds.request import METHODS, Request
@@ -44,7 +45,7 @@ def solve(
         seed=seed,
         threads=threads,
         warm_start=None if warm_start is None else homerounds.read_schedule(warm_start, instance),
-        parameters=options.parameters_from(settings),
+        parameters=parameters_from(settings or []),
         polish=polish,
         progress=None if quiet else progress_lines(),
     )

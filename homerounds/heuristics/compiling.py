@@ -1,7 +1,7 @@
 """Keeps first-time compilation apart from the solve, so that it is announced and costs the solve no time."""
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 from numba.core import event
 
@@ -19,10 +19,9 @@ class _Announcer(event.Listener):
         pass
 
 
-def compile_first(rehearsals: Iterable[Callable[[], object]], announce: Callable[[], None]) -> float:
-    """Run each rehearsal, a tiny call of compiled code. Returns the seconds taken if any had to compile."""
+def compile_first(rehearse: Callable[[], object], announce: Callable[[], None]) -> float:
+    """`rehearse` makes tiny calls of compiled code. Returns the seconds that it took if any had to compile."""
     began, announcer = time.monotonic(), _Announcer(announce)
     with event.install_listener("numba:compile", announcer):
-        for rehearse in rehearsals:
-            rehearse()
+        rehearse()
     return time.monotonic() - began if announcer.heard else 0.0

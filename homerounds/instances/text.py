@@ -10,6 +10,8 @@ from homerounds.instances.errors import InputError
 
 MOST_BYTES = 256 * 2**20
 MOST_NESTING = 20
+# A spreadsheet takes a CSV cell that begins with one of these for a formula.
+FORMULA_MARKS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

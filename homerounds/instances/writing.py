@@ -31,6 +31,13 @@ def require_writable(outputs: Iterable[Path], inputs: Iterable[Path] = ()) -> No
         raise InputError(*problems)
 
 
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: the folder cannot be made: {error.strerror}") from None
+
+
 def write_atomically(path: Path, content: str | bytes) -> None:
     draft = _draft_of(path)
     try:

@@ -6,6 +6,8 @@ from homerounds.instances.tables import Floats, Tables
 
 # Added to a limit that is derived by arithmetic, so that rounding never cuts off a plan.
 MARGIN = 1e-6
+# Past this, column generation cannot beat the quick bound within minutes.
+MOST_TASKS_FOR_COLUMNS = 600
 
 
 def horizon(tables: Tables) -> float:

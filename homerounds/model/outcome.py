@@ -1,6 +1,6 @@
 """What a proving method reports."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from homerounds.instances.tables import Orders
 
@@ -11,4 +11,5 @@ class Outcome:
 
     method: str
     bound: float | None = None
+    finished: bool = field(default=False, kw_only=True)  # it ran to its end
     orders: Orders | None = None  # the best plan that the method found, not yet timed or validated

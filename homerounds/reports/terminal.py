@@ -28,6 +28,14 @@ def table(rows: Iterable[Sequence[str]], right: Iterable[int] = (), indent: str 
         yield (indent + "  ".join(padded)).rstrip()
 
 
+def figures_text(rows: Sequence[Sequence[object]]) -> str:
+    cells = [
+        [f"{cell:,.2f}" if isinstance(cell, float) else "-" if cell is None else str(cell) for cell in row]
+        for row in rows
+    ]
+    return "\n".join(table(cells, right=range(len(cells[0])), indent=""))
+
+
 def schedule_text(view: View) -> str:
     made = len(view.instance.visits) - len(view.unserved)
     lines = [f"{view.instance.name}: {count(made, 'visit')} by {count(len(view.rounds), 'caregiver')}", ""]

@@ -34,7 +34,7 @@ def solve_milp(
     answer = solve_in_child(program, budget, first, **OPTIONS, **options)
     orders = None if answer.values is None else read_orders(model, _reader(columns, answer.values))
     faulty = answer.bound is not None and answer.bound > cutoff + MARGIN * max(1, cutoff)
-    return Outcome("milp", None if faulty else answer.bound, orders)
+    return Outcome("milp", None if faulty else answer.bound, orders, finished=answer.finished and not faulty)
 
 
 def solve_as_given(model: Model, budget: Budget, **options: Any) -> tuple[Answer, list[TimedRoute] | None]:

@@ -1,0 +1,125 @@
+"""Commands that solve many times."""
+
+from itertools import count
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+import homerounds
+from homerounds.cli import options
+from homerounds.cli.console import complain, tell_compiling
+from homerounds.files import as_instance
+from homerounds.instances.writing import make_folder, require_writable, write_atomically
+from homerounds.outputs import check_outputs
+from homerounds.reports.plots import PICTURE_ENDINGS
+from homerounds.reports.rows import csv_bytes
+from homerounds.reports.terminal import figures_text
+from homerounds.request import METHODS, PAPER_METHODS, Request
+from homerounds.studies import tradeoff as sweeps
+from homerounds.studies.report import study_text
+from homerounds.studies.runs import Run
+
+SecondsEach = Annotated[float | None, Option("--time-limit", help="Seconds for each solve; 2 by default.")]
+
+
+def compare(
+    files: Annotated[list[Path], Argument(metavar="FILE...", help="The days.", readable=False)],
+    methods: Annotated[
+        list[str] | None, Option(help="Such as bas,ga,pso (the default). Settings follow colons: bas:d0=1, ga:polish.")
+    ] = None,
+    runs: Annotated[int, Option(help="Runs of each method on each day, each with its own seed.")] = 10,
+    time_limit: SecondsEach = None,
+    evaluations: Annotated[int | None, Option(help="Evaluations for each run, in place of a time limit.")] = None,
+    seed: options.Seed = 0,
+    proof_time: Annotated[float, Option(help="Seconds to find each day's optimum or bound.")] = 10,
+    output: Annotated[Path, Option("--output", "-o", help="The folder for runs, tables and plots.")] = Path("study"),
+    threads: Annotated[int | None, Option(help="Runs at a time; one for each core by default.")] = None,
+    cluster: Annotated[str | None, Option(help="The address of a Dask scheduler. The days are sent to it.")] = None,
+    preset: options.Preset = None,
+    quiet: options.Quiet = False,
+) -> None:
+    """Compare methods at equal effort. Run it again to go on with a study that was stopped."""
+    # In "--methods bas ga" the second word arrives as a file.
+    strays = [path for path in files if methods and str(path).split(":")[0] in METHODS and not path.exists()]
+    names = [name for word in [*(methods or []), *map(str, strays)] for name in word.replace(",", " ").split()]
+    days = [path for path in files if path not in strays]
+
+    def show(done: int, total: int, run: Run) -> None:
+        complain(f"[{done}/{total}] {run.instance}, {run.method}, seed {run.seed}: {run.error or run.status}")
+
+    try:
+        study = homerounds.compare(
+            [as_instance(path, preset) if preset else path for path in days],
+            names or PAPER_METHODS,
+            runs=runs,
+            time_limit=time_limit,
+            evaluations=evaluations,
+            seed=seed,
+            proof_time=proof_time,
+            folder=output,
+            threads=threads,
+            cluster=cluster,
+            progress=None if quiet else show,
+        )
+    except KeyboardInterrupt:
+        complain(f"Stopped. The finished runs are in {output}; the same command goes on from there.")
+        raise Exit(130) from None
+    print(study_text(study.runs, study.summary, study.tests))
+    complain(f"Tables and plots are in {output}.")
+    raise Exit(1 if any(run.error for run in study.runs) else 0)
+
+
+class _Solver:
+    """Solves one variant of a day after another. Ctrl-C ends the whole series."""
+
+    def __init__(self, request: Request, total: int, quiet: bool) -> None:
+        self._request, self._total, self._quiet, self._numbers = request, total, quiet, count(1)
+
+    def __call__(self, instance: homerounds.Instance) -> homerounds.Schedule:
+        from homerounds.hybrid import run
+
+        if not self._quiet:
+            complain(f"[{next(self._numbers)}/{self._total}] solving")
+        schedule = run(instance, self._request, budget := self._request.budget())
+        if budget.stop.is_set():
+            raise KeyboardInterrupt
+        return schedule
+
+
+def _series(seconds: float | None, iterations: int | None, seed: int, threads: int | None) -> Request:
+    seconds = 2 if seconds is None and iterations is None else seconds
+    return Request(
+        method="lns", time_limit=seconds, iterations=iterations, seed=seed, threads=threads, progress=tell_compiling
+    )
+
+
+def tradeoff(
+    file: options.DayFile,
+    output: Annotated[
+        list[Path] | None, Option("--output", "-o", help="A .csv table, or a .png, .svg or .pdf plot.")
+    ] = None,
+    plans: Annotated[Path | None, Option(help="A folder for the plans themselves.")] = None,
+    time_limit: SecondsEach = None,
+    iterations: options.Iterations = None,
+    seed: options.Seed = 0,
+    threads: options.Threads = None,
+    preset: options.Preset = None,
+    quiet: options.Quiet = False,
+) -> None:
+    """Sweep the weights, and show the plans that trade cost, punctuality and balance."""
+    check_outputs(output or [], (".csv", *PICTURE_ENDINGS), [file])
+    instance, request = as_instance(file, preset), _series(time_limit, iterations, seed, threads)
+    plan_paths = [plans / f"plan-{number + 1}.json" for number in range(sweeps.SWEEPS)] if plans else []
+    if plans:
+        make_folder(plans)
+        require_writable(plan_paths, [file])
+    if not (choices := sweeps.sweep(instance, _Solver(request, sweeps.SWEEPS, quiet))):
+        complain("No complete plan was found. `homerounds solve` says which visits do not fit.")
+        raise Exit(1)
+    print(figures_text(rows := sweeps.choice_rows(instance, choices)))
+    for path in output or []:
+        ending = path.suffix.lower()
+        write_atomically(path, csv_bytes(rows) if ending == ".csv" else sweeps.choice_plot(instance, choices, ending))
+    for path, choice in zip(plan_paths, choices, strict=False):
+        homerounds.write(path, instance, choice.schedule)

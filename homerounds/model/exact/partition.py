@@ -1,0 +1,187 @@
+"""Tries every way to split the tasks among listed routes, with a given count of staff.
+
+A plan costs at least a known floor, plus each route's excess, plus the spreads. So only choices whose excesses and
+spreads fit within a gap are followed. Where route lengths are balanced, the shortest route is chosen first, which
+confines the others to a narrow band.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from homerounds.heuristics.bundle import Bundle, new_row
+from homerounds.heuristics.day import Day
+from homerounds.heuristics.jit import Row, Rows, entry, inlined, record
+from homerounds.instances.tables import Floats
+from homerounds.model.bounds.grid import Integers
+
+SKIP = -1  # the kind of a candidate that leaves one task out
+LEVEL = record(
+    begin=int,  # its candidates are lists[begin:end]
+    end=int,
+    cursor=int,
+    task_bit=int,  # the task that the next choice must cover
+    chosen=int,
+    tasks=int,
+    routes=int,
+    excess=float,
+    cost=float,
+    least_km=float,
+    most_km=float,
+    least_care=float,
+    most_care=float,
+)
+HUNT = record(
+    staff=int, floor=float, gap=float, best=float, best_count=int, depth=int, skips=int, banded=bool, full=bool
+)
+
+
+@dataclass(frozen=True)
+class Partition(Bundle):
+    hunt: Row
+    candidates: Rows  # the skips, and then the routes by length
+    free: Integers  # caregivers of each kind still to be had; the last entry is for skips
+    levels: Rows
+    lists: np.ndarray
+    offers: Integers  # for each task, how many candidates cover it
+    shares: Floats  # and its least share of their excess
+    best_choice: Integers
+
+
+def new_partition(day: Day, candidates: Rows, headcounts: Integers, staff: int) -> Partition:
+    count, hunt = int(day.rules["tasks"]), new_row(HUNT)
+    hunt["staff"], hunt["skips"] = staff, (candidates["kind"] == SKIP).sum()
+    hunt["banded"] = staff > 1 and day.rules["km_spread_rate"] > 0
+    levels = np.zeros(count + 2, LEVEL)
+    levels["least_km"] = levels["least_care"] = np.inf
+    lists = np.zeros(4 * len(candidates) + count**2, np.int32)
+    lists[: len(candidates)] = np.arange(len(candidates))
+    levels[0]["end"], levels[0]["task_bit"] = len(candidates), -1
+    if hunt["banded"]:
+        levels[0]["cursor"] = hunt["skips"]
+    else:
+        levels[0]["task_bit"] = 1 << min(range(count), key=lambda task: ((candidates["tasks"] >> task) & 1).sum())
+    free = np.append(headcounts, count)
+    return Partition(
+        hunt, candidates, free, levels, lists, np.zeros(count, np.int64), np.zeros(count), np.zeros(count, np.int64)
+    )
+
+
+@entry
+def search_partitions(day: Day, partition: Partition, work: int) -> bool:
+    """Go on for about this many looks at a candidate. True once every choice is tried."""
+    hunt = partition.hunt
+    while work > 0 and not hunt.full:
+        level = partition.levels[hunt.depth]
+        while (
+            level.cursor < level.end and not partition.candidates[partition.lists[level.cursor]].tasks & level.task_bit
+        ):
+            level.cursor += 1
+        if level.cursor == level.end:
+            if hunt.depth == 0:
+                return True
+            hunt.depth -= 1
+            partition.free[partition.candidates[partition.levels[hunt.depth].chosen].kind] += 1
+            continue
+        level.chosen, level.cursor, work = partition.lists[level.cursor], level.cursor + 1, work - 10
+        choice, child = partition.candidates[level.chosen], partition.levels[hunt.depth + 1]
+        if _excess_with(day, level, choice) > hunt.gap or (choice.kind != SKIP and level.routes == hunt.staff):
+            continue
+        _choose(level, choice, child)
+        if child.tasks == (1 << day.rules.tasks) - 1:
+            _keep_if_best(day, partition, child)
+            continue
+        partition.free[choice.kind] -= 1
+        work -= _narrow(day, partition, level, child)
+        if _pick_task(day, partition, child):
+            hunt.depth += 1
+        else:
+            partition.free[choice.kind] += 1
+    return False
+
+
+@inlined
+def _spreads(day: Day, level: Row) -> float:
+    km, care = max(0.0, level.most_km - level.least_km), max(0.0, level.most_care - level.least_care)
+    return day.rules.km_spread_rate * km + day.rules.care_spread_rate * care
+
+
+@inlined
+def _excess_with(day: Day, level: Row, candidate: Row) -> float:
+    if candidate.kind == SKIP:
+        return level.excess + candidate.excess + _spreads(day, level)
+    km = max(level.most_km, candidate.km) - min(level.least_km, candidate.km)
+    care = max(level.most_care, candidate.care) - min(level.least_care, candidate.care)
+    return level.excess + candidate.excess + day.rules.km_spread_rate * km + day.rules.care_spread_rate * care
+
+
+@inlined
+def _choose(level: Row, choice: Row, child: Row) -> None:
+    child.tasks, child.routes = level.tasks | choice.tasks, level.routes + (choice.kind != SKIP)
+    child.excess, child.cost = level.excess + choice.excess, level.cost + choice.cost
+    child.least_km, child.most_km = level.least_km, level.most_km
+    child.least_care, child.most_care = level.least_care, level.most_care
+    if choice.kind != SKIP:
+        child.least_km, child.most_km = min(level.least_km, choice.km), max(level.most_km, choice.km)
+        child.least_care, child.most_care = min(level.least_care, choice.care), max(level.most_care, choice.care)
+
+
+@inlined
+def _keep_if_best(day: Day, partition: Partition, level: Row) -> None:
+    hunt, cost = partition.hunt, level.cost + _spreads(day, level)
+    if cost < hunt.best - 1e-9:
+        hunt.best, hunt.best_count, hunt.gap = cost, hunt.depth + 1, min(hunt.gap, cost - hunt.floor)
+        for depth in range(hunt.depth + 1):
+            partition.best_choice[depth] = partition.levels[depth].chosen
+
+
+@inlined
+def _narrow(day: Day, partition: Partition, level: Row, child: Row) -> int:
+    """Give the child the candidates that still fit, and return how many were looked at."""
+    hunt, lists = partition.hunt, partition.lists
+    in_band = hunt.banded and hunt.depth == 0
+    longest = child.least_km + (hunt.gap - child.excess) / day.rules.km_spread_rate if in_band else np.inf
+    end, index, looks, taken = level.end, level.begin, 0, child.tasks
+    hunt.full = 2 * level.end - level.begin > len(lists)
+    while index < level.end and not hunt.full:
+        if in_band and index == hunt.skips:
+            index = level.chosen
+        candidate = partition.candidates[lists[index]]
+        if candidate.km > longest:
+            break
+        if not candidate.tasks & taken and partition.free[candidate.kind]:
+            wanted = candidate.kind == SKIP or child.routes < hunt.staff
+            if wanted and _excess_with(day, child, candidate) <= hunt.gap:
+                lists[end], end = lists[index], end + 1
+        index, looks = index + 1, looks + 1
+    child.begin, child.cursor, child.end = level.end, level.end, end
+    return looks + (end - level.end) * day.rules.tasks
+
+
+@inlined
+def _pick_task(day: Day, partition: Partition, level: Row) -> bool:
+    """Branch on the task with the fewest candidates. False if the tasks that are left cannot all be covered."""
+    count, offers, shares = day.rules.tasks, partition.offers, partition.shares
+    covered = level.tasks
+    for index in range(level.begin, level.end):
+        covered |= partition.candidates[partition.lists[index]].tasks
+    if covered != (1 << count) - 1:
+        return False
+    for task in range(count):
+        offers[task], shares[task] = 0, np.inf
+    for index in range(level.begin, level.end):
+        candidate, size = partition.candidates[partition.lists[index]], 0
+        for task in range(count):
+            size += (candidate.tasks >> task) & 1
+        share = candidate.excess / size
+        for task in range(count):
+            inside = (candidate.tasks >> task) & 1
+            offers[task] += inside
+            shares[task] = min(shares[task], share if inside else np.inf)
+    needed, fewest = level.excess + _spreads(day, level), level.end - level.begin + 1
+    for task in range(count):
+        if offers[task]:
+            needed += shares[task]
+            if offers[task] < fewest:
+                fewest, level.task_bit = offers[task], 1 << task
+    return needed <= partition.hunt.gap

@@ -1,0 +1,120 @@
+"""Raises the bound of whichever count of staff is lowest, by listing routes within ever wider gaps."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from homerounds.budget import Budget
+from homerounds.heuristics.day import Day
+from homerounds.heuristics.jit import Rows
+from homerounds.instances.tables import Orders
+from homerounds.model.bounds.generation import Bounds, Certificate
+from homerounds.model.bounds.grid import Fineness, Grid
+from homerounds.model.exact.listing import CANDIDATE, list_routes, new_listing
+from homerounds.model.exact.partition import SKIP, new_partition, search_partitions
+from homerounds.model.outcome import Outcome
+
+MOST_TASKS = 62  # one bit each
+MOST_ROUTES = 2_000_000  # about 400 MB at the peak
+_BATCH = 1_000_000
+_LOOKS = 20  # what a batch counts for on a budget with no clock
+_WIDENING = 1.3
+_ROUNDING = 1e-8
+
+
+class OutOfRoom(Exception):
+    pass
+
+
+def routes_are_independent(day: Day) -> bool:
+    return not day.rules["linked"] and day.rules["worst_rate"] == 0 and day.rules["tasks"] <= MOST_TASKS
+
+
+class RouteProof:
+    def __init__(self, bounds: Bounds, fineness: Fineness, most_routes: int = MOST_ROUTES) -> None:
+        """`fineness` must be no coarser than any that the bounds have used, so that each task that earns is kept."""
+        self.bounds, self.day, self.grid = bounds, bounds.roads.day, Grid(bounds.roads, fineness)
+        self.by_staff, self.best = bounds.by_staff.copy(), bounds.cutoff
+        self.orders: Orders | None = None
+        self._found = np.zeros(most_routes, CANDIDATE), np.zeros((most_routes, bounds.roads.count), np.int8)
+
+    def run(self, budget: Budget) -> Outcome:
+        """Out of time or room, the bound is that of the widest gaps that were searched to the end."""
+        try:
+            while self.by_staff.min() < self.best - 2 * _ROUNDING * max(1.0, self.best):
+                self._widen(int(self.by_staff.argmin()), budget)
+        except (TimeoutError, OutOfRoom):
+            pass
+        return Outcome("routes", float(min(self.best, self.by_staff.min())), self.orders)
+
+    def _widen(self, staff: int, budget: Budget) -> None:
+        roads = self.bounds.roads
+        unpriced = Certificate(np.zeros(roads.count), self.day.staff["wage"][roads.spokesmen])
+        prices, least_values = self.bounds.certificates.get(staff, unpriced)
+        cheapest = np.sort(np.repeat(least_values, roads.headcounts))[:staff]
+        optional = np.flatnonzero(~roads.tasks["required"])
+        skipping = roads.tasks["penalty"][optional] - prices[optional]
+        floor = prices.sum() + np.minimum(0, skipping).sum() + cheapest.sum()
+        # A route of a dear kind stands in for one of the `staff` cheapest, so it is measured against those.
+        floors = np.minimum(least_values, cheapest[-1] if staff else np.inf)
+        whole = self.best - floor
+        gap = max(_WIDENING * (self.by_staff[staff] - floor), min(whole, 0.01 * self.best), whole / 20)
+        gap = whole if gap > whole / 1.1 else gap
+        slack = _ROUNDING * max(1.0, self.best)
+        routes, orders = self._list(prices, floors if staff else floors[:0], gap + slack, budget)
+        skips = np.zeros(len(optional), CANDIDATE)
+        skips["tasks"], skips["kind"] = 1 << optional, SKIP
+        skips["cost"], skips["excess"] = roads.tasks["penalty"][optional], np.maximum(0, skipping)
+        partition = new_partition(self.day, np.concatenate([skips, routes]), roads.headcounts, staff)
+        hunt = partition.hunt
+        hunt["floor"], hunt["gap"], hunt["best"] = floor - slack, gap + slack, self.best
+        try:
+            while not search_partitions(self.day, partition, 10 * _BATCH):
+                budget.check(_LOOKS)
+                if hunt["full"]:
+                    raise OutOfRoom
+        finally:
+            if hunt["best_count"]:
+                chosen = partition.best_choice[: hunt["best_count"]] - len(skips)
+                self.best, self.orders = float(hunt["best"]), self._plan(routes, orders, chosen[chosen >= 0])
+        self.by_staff[staff] = max(self.by_staff[staff], min(floor + gap, self.best))
+
+    def _list(
+        self, prices: np.ndarray, floors: np.ndarray, gap: float, budget: Budget
+    ) -> tuple[Rows, NDArray[np.int8]]:
+        """All routes whose value is within `gap` of their kind's floor, by length."""
+        listed = 0
+        for kind, floor in enumerate(floors):
+            budget.check(_LOOKS)
+            listing = new_listing(self.grid, kind, prices, self._found)
+            job = listing.job
+            job["floor"], job["limit"], job["listed"] = floor, floor + gap, listed
+            while not list_routes(self.day, listing, _BATCH):
+                budget.check(_LOOKS)
+                if job["listed"] == len(listing.candidates):
+                    job["listed"] = self._drop_needless(job["listed"])
+                    if job["listed"] > 0.7 * len(listing.candidates):
+                        raise OutOfRoom
+            listed = int(job["listed"])
+        routes = self._found[0][: self._drop_needless(listed)]
+        by_length = np.argsort(routes["km"], kind="stable")
+        return routes[by_length], self._found[1][by_length]
+
+    def _drop_needless(self, listed: int) -> int:
+        """Unless lengths are balanced, only the cheapest order of a set of tasks can matter."""
+        if self.day.rules["km_spread_rate"] or not listed:
+            return listed
+        routes: Rows = self._found[0][:listed]
+        orders = self._found[1][:listed]
+        ranked = np.lexsort((routes["cost"], routes["tasks"], routes["kind"]))
+        repeats = (np.diff(routes["tasks"][ranked]) == 0) & (np.diff(routes["kind"][ranked]) == 0)
+        kept = ranked[~np.append(False, repeats)]
+        routes[: len(kept)], orders[: len(kept)] = routes[kept], orders[kept]
+        return len(kept)
+
+    def _plan(self, routes: Rows, orders: NDArray[np.int8], chosen: np.ndarray) -> Orders:
+        plan: Orders = [[] for _ in self.day.staff]
+        for number in chosen:
+            like = np.flatnonzero(self.day.staff["kind"] == routes[number]["kind"])
+            who = next(who for who in like if not plan[who])
+            plan[who] = orders[number, : int(routes[number]["tasks"]).bit_count()].tolist()
+        return plan

@@ -1,0 +1,97 @@
+"""Picks the proofs that suit a day, and runs them."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+from homerounds.budget import Budget
+from homerounds.heuristics.day import Day
+from homerounds.instances.tables import Orders, Tables
+from homerounds.model.bounds.generation import FINENESS, Bounds
+from homerounds.model.bounds.grid import Fineness
+from homerounds.model.exact.proof import RouteProof, routes_are_independent
+from homerounds.model.limits import MOST_TASKS_FOR_COLUMNS
+from homerounds.model.milp.network import MOST_ARCS, arc_count
+from homerounds.model.outcome import Outcome
+
+_MILP_ARCS = 2500  # past this the MILP seldom finishes, so it runs only for those who insist
+_PROVABLE_TASKS = 32  # up to this, listing routes is likely to end in a proof, so it is sure of half the time
+_FINE_AT_ONCE_TASKS = 200
+_NODES_WITHOUT_A_CLOCK = 200
+
+
+@dataclass(frozen=True)
+class Prover:
+    tables: Tables
+    day: Day
+    start: Orders | None  # the best complete plan
+    cutoff: float  # its cost
+    threads: int
+    insist: bool
+    report: Callable[[Outcome], bool]  # hears each result, and answers whether the matter is settled
+
+    def run(self, budget: Budget) -> None:
+        by_milp = arc_count(self.tables) <= (MOST_ARCS if self.insist else _MILP_ARCS)
+        if self.start is None:
+            if by_milp:
+                self.report(self.by_milp(budget))
+        elif routes_are_independent(self.day):
+            self._by_columns(budget, then_routes=True)
+        elif not by_milp:
+            self._by_columns(budget)
+        elif self.threads == 1 or budget.is_counted:
+            if not self._by_columns(budget.part(0.3)):
+                self.report(self.by_milp(budget))
+        else:
+            self._by_milp_and_columns(budget)
+
+    def by_milp(self, budget: Budget) -> Outcome:
+        from homerounds.model.milp.run import solve_milp
+
+        if budget.is_counted:
+            uncounted = Budget(stop=budget.stop)
+            return solve_milp(self.tables, uncounted, self.start, self.cutoff, mip_max_nodes=_NODES_WITHOUT_A_CLOCK)
+        return solve_milp(self.tables, budget, self.start, self.cutoff)
+
+    def _by_milp_and_columns(self, budget: Budget) -> None:
+        """HiGHS has a process of its own, so the two run side by side until either is done with a proof."""
+        shared = budget.with_own_stop()
+
+        def milp_then_stop() -> Outcome:
+            outcome = self.by_milp(shared)
+            if outcome.finished:
+                shared.stop.set()
+            return outcome
+
+        with ThreadPoolExecutor(1) as pool:
+            milp = pool.submit(milp_then_stop)
+            try:
+                if self._by_columns(shared, threads=self.threads - 1):
+                    shared.stop.set()
+                self.report(milp.result())
+            finally:
+                shared.stop.set()
+
+    def _by_columns(self, budget: Budget, then_routes: bool = False, threads: int | None = None) -> bool:
+        """Returns whether the matter is settled."""
+        if self.day.rules["tasks"] > MOST_TASKS_FOR_COLUMNS or budget.spent:
+            return False
+        bounds = Bounds(self.tables, self.day, self.cutoff, threads or self.threads)
+        levels: tuple[Fineness, ...] = FINENESS[:2] if then_routes else FINENESS
+        limit = budget.part(0.5) if then_routes and self.day.rules["tasks"] <= _PROVABLE_TASKS else budget
+        if not (self.day.rules["flexible"] or then_routes) and self.day.rules["tasks"] <= _FINE_AT_ONCE_TASKS:
+            levels = levels[1:]  # with no day's length to price, a fine grid costs little more than a coarse one
+        for fineness in levels:
+            finished = bounds.tighten(fineness, limit)
+            if self.report(Outcome("column generation", bounds.bound)):
+                return True
+            if not finished:
+                break
+        return then_routes and not budget.spent and self.report(RouteProof(bounds, levels[-1]).run(budget))
+
+
+def rehearse(tables: Tables, day: Day, cost: float) -> None:
+    """Call all the compiled code of the proofs once, on a tiny day and the cost of a plan for it."""
+    bounds = Bounds(tables, day, cost + 1, 1)
+    bounds.tighten(FINENESS[0], Budget(looks=30))
+    RouteProof(bounds, FINENESS[0], most_routes=10).run(Budget())

@@ -1,0 +1,1 @@
+"""Many solves at once: comparing methods, and weighing choices."""
