@@ -6,8 +6,10 @@ BIN := $(VENV)/bin
 
 demo: $(VENV)/installed
 	mkdir -p out
-	$(BIN)/homerounds generate --example agency -o out/day.json
-	$(BIN)/homerounds solve out/day.json -o out/plan.json
+	rm -f out/demo-day.xlsx
+	$(BIN)/homerounds template out/demo-day.xlsx
+	$(BIN)/homerounds solve out/demo-day.xlsx -o out/plan.html -o out/plan.xlsx
+	@echo "Open out/plan.html in a browser."
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest -q -n 2

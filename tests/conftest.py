@@ -14,3 +14,9 @@ def data():
     if not folder.is_dir():
         pytest.skip("the reference data is absent; HOMEROUNDS_DATA names its folder")
     return folder
+
+
+@pytest.fixture(scope="session")
+def missing():
+    """Skip for want of an outside program, unless the run has promised to have them all."""
+    return pytest.fail if os.environ.get("HOMEROUNDS_SKIP_NOTHING") else pytest.skip

@@ -8,7 +8,7 @@ import typer
 
 from homerounds.cli import days, plans, studies
 from homerounds.cli.console import complain, show_warning
-from homerounds.instances.errors import InputError
+from homerounds.instances.errors import InputError, InputWarning
 
 app = typer.Typer(
     help="Plan a day of home care: who visits whom, in what order and when.",
@@ -16,13 +16,22 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,  # they print local variables, which hold patients' data
 )
-for command in (plans.solve, plans.validate, days.generate, days.convert, studies.compare, studies.tradeoff):
+for command in (
+    plans.solve,
+    plans.validate,
+    days.template,
+    days.generate,
+    days.convert,
+    studies.compare,
+    studies.tradeoff,
+):
     app.command()(command)
 
 
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    warnings.simplefilter("always", InputWarning)
     warnings.showwarning = show_warning
     try:
         app(prog_name="homerounds")

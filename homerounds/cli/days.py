@@ -1,16 +1,19 @@
 """Commands that write a day."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 import homerounds
 from homerounds.cli import options
+from homerounds.cli.day_input import DayInput, reads_a_day
 from homerounds.files import as_instance
 from homerounds.instances.examples import EXAMPLES, example
 from homerounds.instances.writing import instance_json
 from homerounds.outputs import DAY_ENDINGS, check_outputs
+from homerounds.reports.terminal import inert
 
 
 def generate(
@@ -30,14 +33,24 @@ def generate(
     _emit(as_instance(day, preset), output)
 
 
-def convert(file: options.DayFile, output: options.Output = None, preset: options.Preset = None) -> None:
-    """Write a day in this program's JSON format, or its MILP as .lp or .mps."""
-    check_outputs([output] if output else [], DAY_ENDINGS, [file])
-    _emit(as_instance(file, preset), output)
+def template(path: Annotated[Path, Argument(metavar="FILE", help="The workbook to write.")] = Path("day.xlsx")) -> None:
+    """Write a filled-in workbook to start from, with a note on each column."""
+    check_outputs([path], (".xlsx",))
+    if path.exists():
+        raise homerounds.InputError(f"{path}: is there already, and may hold your own day; choose another name")
+    homerounds.write(path, example("agency").model_copy(update={"name": "Example day"}))
+    print(inert(f"Wrote {path}. Put your own day in it, and then run: homerounds solve {path} -o plan.html"))
+
+
+@reads_a_day
+def convert(day: DayInput, output: options.Output = None) -> None:
+    """Write a day as .json or .xlsx, with its road times if asked, or its MILP as .lp or .mps."""
+    check_outputs([output] if output else [], DAY_ENDINGS, day.paths)
+    _emit(day.load(), output)
 
 
 def _emit(instance: homerounds.Instance, output: Path | None) -> None:
     if output is None:
-        print(instance_json(instance), end="")
+        sys.stdout.buffer.write(instance_json(instance).encode(errors="replace"))  # JSON is UTF-8 in any locale
     else:
         homerounds.write(output, instance)

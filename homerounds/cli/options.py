@@ -5,11 +5,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-DayFile = Annotated[Path, Argument(metavar="FILE", help="The day.", readable=False)]
 ScheduleFile = Annotated[Path, Argument(metavar="SCHEDULE", help="A plan for that day.", readable=False)]
 Outputs = Annotated[
     list[Path] | None,
-    Option("--output", "-o", help="A file to write; its ending picks the format. May be repeated."),
+    Option("--output", "-o", help="Write .html, .xlsx, .csv, .ics, .geojson or .json. May be repeated."),
 ]
 Output = Annotated[
     Path | None, Option("--output", "-o", help="The file to write; without it, JSON goes to standard output.")
@@ -20,6 +19,9 @@ Seed = Annotated[int, Option(help="Seed for the random numbers.")]
 Threads = Annotated[int | None, Option(help="Threads for the search; one for each core by default.")]
 Preset = Annotated[str | None, Option(help="agency or paper, in place of the file's preset.")]
 Polish = Annotated[bool, Option("--polish", help="Improve the solutions of BAS, GA or PSO by ruin and recreate.")]
+Tiles = Annotated[
+    str | None, Option(metavar="URL", help="Street-map tiles for the page: an address with {z}, {x} and {y} in it.")
+]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
 Settings = Annotated[
     list[str] | None,

@@ -9,35 +9,38 @@ from typer import Exit, Option
 import homerounds
 from homerounds.cli import options
 from homerounds.cli.console import progress_lines
-from homerounds.files import as_instance
+from homerounds.cli.day_input import DayInput, reads_a_day
 from homerounds.instances import hhcrsp
-from homerounds.outputs import SCHEDULE_ENDINGS, check_format, check_outputs
+from homerounds.outputs import SCHEDULE_ENDINGS, check_outputs, check_suited
 from homerounds.parameters import parameters_from
 from homerounds.reports.terminal import schedule_text, validation_text
 from homerounds.reports.view import view_of
 from homerounds.request import METHODS, Request
+from homerounds.retiming import with_times
+from homerounds.validation import check
 
 
+@reads_a_day
 def solve(
-    file: options.DayFile,
+    day: DayInput,
     output: options.Outputs = None,
     method: Annotated[str, Option(help=f"One of {', '.join(METHODS)}.")] = "auto",
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
     seed: options.Seed = 0,
     threads: options.Threads = None,
-    preset: options.Preset = None,
     warm_start: Annotated[Path | None, Option(help="A schedule to start from.")] = None,
     polish: options.Polish = False,
     settings: options.Settings = None,
     form: Annotated[str | None, Option("--format", help="hhcrsp writes .json in that solution format.")] = None,
+    tiles: options.Tiles = None,
     quiet: options.Quiet = False,
 ) -> None:
     """Plan a day, validate the plan and say how good it is."""
     began = time.monotonic()
-    check_outputs(output or [], SCHEDULE_ENDINGS, [file, warm_start])
-    instance = as_instance(file, preset)
-    check_format(form, instance)
+    check_outputs(output or [], SCHEDULE_ENDINGS, [*day.paths, warm_start])
+    instance = day.read()
+    check_suited(instance, output or [], form, tiles)
     request = Request(
         method=method,
         time_limit=time_limit,
@@ -49,30 +52,51 @@ def solve(
         polish=polish,
         progress=None if quiet else progress_lines(),
     )
+    if day.osrm:
+        instance, began = day.on_roads(instance), time.monotonic()
     from homerounds.hybrid import run
 
-    present(instance, run(instance, request, request.budget(began)), output or [], form)
+    present(instance, run(instance, request, request.budget(began)), output or [], tiles, form)
 
 
 def present(
-    instance: homerounds.Instance, schedule: homerounds.Schedule, outputs: list[Path], form: str | None = None
+    instance: homerounds.Instance,
+    schedule: homerounds.Schedule,
+    outputs: list[Path],
+    tiles: str | None,
+    form: str | None = None,
 ) -> None:
     try:
         for path in outputs:
-            homerounds.write(path, instance, schedule, format=form)
+            homerounds.write(path, instance, schedule, format=form, tiles=tiles)
     finally:  # a full disk must not lose the plan
         foreign = form is not None and not outputs
         print(hhcrsp.solution_json(instance, schedule) if foreign else schedule_text(view_of(instance, schedule)))
     raise Exit(0 if schedule.status in ("optimal", "feasible") else 1)
 
 
+@reads_a_day
 def validate(
-    file: options.DayFile,
+    day: DayInput,
     schedule: options.ScheduleFile,
     as_json: Annotated[bool, Option("--json", help="Print the verdict as JSON.")] = False,
-    preset: options.Preset = None,
+    output: options.Outputs = None,
+    tiles: options.Tiles = None,
 ) -> None:
-    """Check a plan against every rule of the day, and price it anew."""
-    verdict = homerounds.validate(as_instance(file, preset), schedule)
+    """Check a plan against every rule of the day, and price it anew. Blank times are filled in."""
+    check_outputs(output or [], SCHEDULE_ENDINGS, [*day.paths, schedule])
+    check_suited(instance := day.read(), output or [], None, tiles)
+    given = homerounds.read_schedule(schedule, instance, encoding=day.encoding)
+    plan = with_times(instance := day.on_roads(instance), given)
+    verdict = check(instance, plan)
+    # What the file claimed of itself is not passed on, since nothing here proves it.
+    claims = {"status": "feasible" if verdict.valid else "unknown", "lower_bound": None, "gap": None}
+    plan = plan.model_copy(
+        update={**claims, "bound_method": None, "objective": verdict.objective, "terms": verdict.terms}
+    )
+    for path in output or []:
+        homerounds.write(path, instance, plan, tiles=tiles)
+    if plan.routes != given.routes and not as_json:
+        print(schedule_text(view_of(instance, plan)))
     print(verdict.model_dump_json(indent=2, ensure_ascii=True) if as_json else validation_text(verdict))
     raise Exit(0 if verdict.valid else 1)

@@ -9,6 +9,7 @@ from typer import Argument, Exit, Option
 import homerounds
 from homerounds.cli import options
 from homerounds.cli.console import complain, tell_compiling
+from homerounds.cli.day_input import DayInput, reads_a_day
 from homerounds.files import as_instance
 from homerounds.instances.writing import make_folder, require_writable, write_atomically
 from homerounds.outputs import check_outputs
@@ -94,8 +95,9 @@ def _series(seconds: float | None, iterations: int | None, seed: int, threads: i
     )
 
 
+@reads_a_day
 def tradeoff(
-    file: options.DayFile,
+    day: DayInput,
     output: Annotated[
         list[Path] | None, Option("--output", "-o", help="A .csv table, or a .png, .svg or .pdf plot.")
     ] = None,
@@ -104,16 +106,15 @@ def tradeoff(
     iterations: options.Iterations = None,
     seed: options.Seed = 0,
     threads: options.Threads = None,
-    preset: options.Preset = None,
     quiet: options.Quiet = False,
 ) -> None:
     """Sweep the weights, and show the plans that trade cost, punctuality and balance."""
-    check_outputs(output or [], (".csv", *PICTURE_ENDINGS), [file])
-    instance, request = as_instance(file, preset), _series(time_limit, iterations, seed, threads)
+    check_outputs(output or [], (".csv", *PICTURE_ENDINGS), day.paths)
+    instance, request = day.load(), _series(time_limit, iterations, seed, threads)
     plan_paths = [plans / f"plan-{number + 1}.json" for number in range(sweeps.SWEEPS)] if plans else []
     if plans:
         make_folder(plans)
-        require_writable(plan_paths, [file])
+        require_writable(plan_paths, day.paths)
     if not (choices := sweeps.sweep(instance, _Solver(request, sweeps.SWEEPS, quiet))):
         complain("No complete plan was found. `homerounds solve` says which visits do not fit.")
         raise Exit(1)

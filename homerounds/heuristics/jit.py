@@ -8,7 +8,6 @@ import functools
 import hashlib
 import os
 import re
-import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -17,6 +16,7 @@ import numba
 import numpy as np
 
 from homerounds.heuristics.subroutine import register
+from homerounds.instances.folders import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # A NumPy record, or an array of them. Their fields are known to Numba but not to a type checker.
@@ -40,7 +40,7 @@ def inlined(function: Function) -> Function:
 
 def entry(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    folder = cache_folder(Path(function.__code__.co_filename))
+    folder = _code_folder(Path(function.__code__.co_filename))
     theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")  # type: ignore[attr-defined]
     try:
         return numba.njit(cache=folder is not None, nogil=True, **_OPTIONS)(function)  # type: ignore[call-overload]
@@ -49,7 +49,7 @@ def entry(function: Function) -> Function:
 
 
 @functools.cache
-def cache_folder(source: Path) -> Path | None:
+def _code_folder(source: Path) -> Path | None:
     """A writable folder named after all the code that `source` uses: Numba watches only the file itself."""
     sources, pending = set(), [source]
     while pending:
@@ -58,25 +58,7 @@ def cache_folder(source: Path) -> Path | None:
             modules = _IMPORT.findall(path.read_text(encoding="utf-8"))
             pending += [_PACKAGE / (module.replace(".", "/") + ".py") for module in modules]
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(sources))).hexdigest()[:16]
-    for root in _cache_roots():
-        try:
-            root.mkdir(mode=0o700, parents=True, exist_ok=True)
-            # The cache holds code, so it must not be a folder that another user planted.
-            if hasattr(os, "getuid") and root.stat().st_uid != os.getuid():
-                continue
-            (root / digest).mkdir(exist_ok=True)
-        except OSError:
-            continue
-        if os.access(root / digest, os.W_OK):
-            return root / digest
-    return None
-
-
-def _cache_roots() -> list[Path]:
-    chosen = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
-    home = Path(chosen or os.path.expanduser("~/.cache"))  # noqa: PTH111 (Path.home raises where there is none)
-    user = os.getuid() if hasattr(os, "getuid") else "cache"
-    return [home / "homerounds", Path(tempfile.gettempdir()) / f"homerounds-{user}"]
+    return cache_folder(f"compiled-{digest}", os.environ.get("NUMBA_CACHE_DIR"))
 
 
 def record(**fields: type) -> np.dtype:

@@ -10,7 +10,7 @@ from typing import Any
 
 from homerounds.instances.errors import InputError, did_you_mean
 from homerounds.instances.fields import clock, clock_to_minutes
-from homerounds.instances.instance import CENTRE, MOST_CAREGIVERS, MOST_VISITS, Instance
+from homerounds.instances.instance import CENTRE, MOST_CAREGIVERS, MOST_VISITS, Instance, home_name
 
 # Where a problem is, such as ("visits", 3, "latest"), and what it is.
 Problem = tuple[tuple[str | int, ...], str]
@@ -170,11 +170,9 @@ def _matrices(data: Data) -> Iterator[Problem]:
             if isinstance(row, list | tuple) and len(row) != size:
                 yield ("travel", key, index), f"the row has {len(row)} entries for {size} places"
     needed = dict(visits)
-    for index, caregiver in _items(data, "caregivers"):
-        name, has_home = _id(caregiver.get("id")), caregiver.get("home") is not None
-        if has_home and name in visits:
-            yield ("caregivers", index, "id"), "a visit has this id too, so the matrix cannot name this home"
-        elif name and (has_home or name not in names or name in visits):
-            needed[name if has_home else CENTRE] = None
+    for _, caregiver in _items(data, "caregivers"):
+        if name := _id(caregiver.get("id")):
+            home = home_name(name, visits)
+            needed[home if caregiver.get("home") is not None or home in names else CENTRE] = None
     yield from ((("travel", "places"), f"{name!r} is missing") for name in needed if name not in names)
     yield from ((("travel", "places"), f"{name!r} stands twice") for name in names if names[name] > 1)

@@ -8,6 +8,7 @@ from homerounds.instances.errors import InputError
 from homerounds.instances.instance import MOST_CAREGIVERS, MOST_VISITS, Caregiver, Instance, Place, Visit
 from homerounds.instances.objective import Objective
 
+CONTRACT = {"fixed_cost": 160, "base_hours": 8, "max_hours": 10, "overtime_per_hour": 30, "max_km": 200}
 _VISITS_PER_CAREGIVER = 10 / 3
 _LONG_VISITS, _SHORT_VISITS = (45, 60, 75, 90), (15, 20, 30, 45)
 
@@ -29,12 +30,11 @@ def generate(
         raise InputError(f"a day has 0 to {MOST_VISITS:,} visits and 0 to {MOST_CAREGIVERS:,} caregivers")
     dice = random.Random(f"{visits}-{seed}")
     durations = _SHORT_VISITS if visits > 6 * staff else _LONG_VISITS
-    contract = {"fixed_cost": 160, "base_hours": 8, "max_hours": 10, "overtime_per_hour": 30, "max_km": 200}
     return Instance(
         name=f"generated-{visits}-seed-{seed}",
         objective=Objective(preset=preset),
         centre=Place(x=0, y=0),
-        caregivers=tuple(Caregiver.model_validate({"id": f"c{n + 1}", **contract}) for n in range(staff)),
+        caregivers=tuple(Caregiver.model_validate({"id": f"c{n + 1}", **CONTRACT}) for n in range(staff)),
         visits=tuple(_visit(f"p{number + 1}", dice, durations) for number in range(visits)),
     )
 

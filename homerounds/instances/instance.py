@@ -1,6 +1,7 @@
 """A day to plan. Times are minutes after midnight, durations minutes and distances km."""
 
 import datetime
+from collections.abc import Container
 from typing import Annotated, Literal
 
 from pydantic import Field, StrictBool
@@ -112,3 +113,8 @@ def may_be_early(instance: Instance, visit: Visit) -> bool:
 
 def may_be_late(visit: Visit) -> bool:
     return visit.may_be_late is not False
+
+
+def home_name(caregiver_id: str, visit_ids: Container[str]) -> str:
+    """What a travel matrix calls a caregiver's home. Numbered lists of visits and of staff often share ids."""
+    return f"home of {caregiver_id}" if caregiver_id in visit_ids else caregiver_id

@@ -78,6 +78,8 @@ def _explain(model: type[BaseModel], error: Any) -> Problem:
         wanted = "must not be negative" if limits["ge"] == 0 else f"must be at least {limits['ge']:g}"
     elif "le" in limits:
         wanted = f"must be at most {limits['le']:g}"
+    if where[-1:] == ("lat",) and limits and abs(error["input"]) <= 180:
+        return where, f"{wanted}, but is {error['input']}; are latitude and longitude swapped?"
     return (
         where,
         f"{wanted}, but is {str(error['input']) if kind == 'finite_number' else repr(error['input']):.60}",

@@ -18,6 +18,7 @@ from homerounds.instances.instance import (
     Instance,
     Place,
     Visit,
+    home_name,
     may_be_early,
     may_be_late,
 )
@@ -189,8 +190,8 @@ def _travel(instance: Instance) -> tuple[Floats, Floats, list[int]]:
         return km * (60 / travel.speed_kmh), km, [distinct[home] for home in homes]
     row_of = {name: row for row, name in enumerate(travel.places)}
     visit_ids = [visit.id for visit in instance.visits]
-    with_home = row_of.keys() - visit_ids
-    names = [caregiver.id if caregiver.id in with_home else CENTRE for caregiver in instance.caregivers]
+    taken = set(visit_ids)
+    names = [name if (name := home_name(person.id, taken)) in row_of else CENTRE for person in instance.caregivers]
     place_of = {name: count + number for number, name in enumerate(dict.fromkeys(names))}
     rows = np.array([row_of[name] for name in [*visit_ids, *place_of]], int)
 

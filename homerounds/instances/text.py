@@ -2,11 +2,14 @@
 
 import codecs
 import json
+import re
+import warnings
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from homerounds.instances.errors import InputError
+from homerounds.instances.errors import InputError, InputWarning
 
 MOST_BYTES = 256 * 2**20
 MOST_NESTING = 20
@@ -20,6 +23,10 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Western text has its accents among plain letters. Chinese has runs of high bytes, or a pair that stands alone.
+_CHINESE = re.compile(rb"[\x81-\xfe]{4}|(?<![A-Za-z])[\xb0-\xf7][\xa1-\xfe](?![A-Za-z])")
+_ACCENT_IN_UTF8 = re.compile(rb"[a-z]\xc3[\xa0-\xbf]")
+_ENCODING_FIX = "save it as UTF-8, or name its encoding with --encoding"
 
 
 def read_bytes(path: Path) -> bytes:
@@ -35,16 +42,39 @@ def read_bytes(path: Path) -> bytes:
     return content
 
 
-def decode(content: bytes) -> str:
-    """Text in whichever encoding the file marks, or else UTF-8."""
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
-    head = content[:2000]
-    if encoding == "utf-8" and b"\0" in head:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+def decode(content: bytes, encoding: str | None = None) -> str:
+    """Text in the encoding that the file marks, or else the one given, or else the one that it shows."""
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), encoding) or _unmarked(content)
     try:
         return content.decode(encoding)
-    except UnicodeDecodeError as error:
-        raise InputError(f"byte {error.start} is not {encoding} text; save the file as UTF-8") from None
+    except LookupError:
+        raise InputError(f"there is no text encoding {encoding!r}") from None
+    except UnicodeError:
+        raise InputError(f"this is not {encoding} text; {_ENCODING_FIX}") from None
+
+
+def _unmarked(content: bytes) -> str:
+    """Detectors that weigh every code page guess wrongly on short tables, so this one knows four and refuses others."""
+    if (head := content[:2000]).count(0) > len(head) / 20:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    with suppress(UnicodeError):
+        content.decode()
+        return "utf-8"
+    if _ACCENT_IN_UTF8.search(content) and not _CHINESE.search(content):
+        raise InputError(f"the file mixes UTF-8 with another encoding; {_ENCODING_FIX}")
+    if _CHINESE.search(content):
+        with suppress(UnicodeError):
+            foreign = re.sub("[\0-\x7f]", "", content.decode("gb18030"))
+            common = foreign.encode("gb2312", errors="ignore").decode("gb2312")
+            if len(common) >= 0.8 * len(foreign):
+                # Russian and Korean code pages can pass for Chinese, but not with Chinese column names.
+                if not re.search("编号|姓名|纬度|时[长间]", foreign):
+                    doubt = f"the text is read as Chinese (GB18030); if names look wrong, {_ENCODING_FIX}"
+                    warnings.warn(doubt, InputWarning, stacklevel=1)
+                return "gb18030"
+    if re.search(rb"[\x80-\xff]{5}", content):
+        raise InputError(f"the text is not UTF-8, UTF-16, Windows-1252 or GB18030; {_ENCODING_FIX}")
+    return "cp1252"
 
 
 def parse_json(text: str) -> Any:

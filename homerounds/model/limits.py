@@ -64,8 +64,17 @@ def wage_floors(tables: Tables) -> Floats:
     return np.concatenate([[0], np.cumsum(np.sort(tables.caregivers.fixed_cost))]) * tables.weights["wages"]
 
 
+def _pay_floors(tables: Tables) -> Floats:
+    """The same with the overtime that so many caregivers would need for the required visits."""
+    visits, caregivers = tables.visits, tables.caregivers
+    work = (visits.needed * np.isinf(visits.skip_cost)) @ (visits.duration + cheapest_way_in(tables, tables.minutes))
+    covered = np.concatenate([[0], np.cumsum(np.sort(caregivers.base_minutes)[::-1])])
+    rate = caregivers.overtime_per_minute.min(initial=1e9) * tables.weights["overtime_pay"]
+    return wage_floors(tables) + rate * np.maximum(0, work - covered)
+
+
 def quick_bound(tables: Tables) -> float:
-    """Wages for the fewest staff, and the shortest way into each visit or its price for being left out."""
+    """The least pay that gets the work done, and the shortest way into each visit or its price for being left out."""
     staff, visits, weights = fewest_staff(tables), tables.visits, tables.weights
     required = np.isinf(visits.skip_cost)
     if staff > len(tables.caregivers) or (required & (tables.allowed.sum(axis=1) < visits.needed)).any():
@@ -74,7 +83,7 @@ def quick_bound(tables: Tables) -> float:
     skipping = np.where(required, 0, visits.skip_cost) * weights["skip_costs"]
     way_home = tables.km[: len(visits), len(visits) :].min() * staff * weights["km"] if staff else 0
     each = np.where(required, visiting, np.minimum(visiting, skipping))
-    return float(wage_floors(tables)[staff] + each.sum() + way_home)
+    return float(_pay_floors(tables)[staff:].min() + each.sum() + way_home)
 
 
 def most_staff(tables: Tables, cutoff: float) -> int:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from rich.cells import cell_len
 
 from homerounds.instances.fields import clock
-from homerounds.reports.view import Round, View, count, hours, label
+from homerounds.reports.view import Round, View, count, hours, label, window
 from homerounds.validation import Validation
 
 # Control characters can move the cursor or rewrite the screen, and the others turn the text round.
@@ -52,16 +52,12 @@ def _round_lines(shown: Round) -> Iterator[str]:
     day = shown.day
     span = f"leaves {clock(day.leaves)}, back {clock(day.returns)}"
     yield f"{label(day.caregiver)}: {span} ({hours(day.minutes)}, {day.km:.1f} km)"
-    rows = []
-    for call in shown.calls:
-        visit = call.visit
-        window = f"window {clock(visit.earliest)}-{'' if visit.latest is None else clock(visit.latest)}"
-        remarks = [call.punctuality, *(f"with {label(partner)}" for partner in call.partners)]
-        rows.append((call.start, call.end, label(visit), window, ", ".join(filter(None, remarks))))
-    if shown.break_start is not None and day.caregiver.break_:
-        rows.append((shown.break_start, shown.break_start + day.caregiver.break_.duration, "break", "", ""))
-    rows.sort(key=lambda row: row[0])
-    yield from table((f"{clock(start)}-{clock(end)}", *rest) for start, end, *rest in rows)
+    yield from table(
+        (f"{clock(entry.start)}-{clock(entry.end)}", entry.title)
+        + ((f"window {window(entry.call.visit)}", entry.call.remarks) if entry.call else ("", ""))
+        for entry in shown.entries()
+        if entry.kind in ("visit", "break")
+    )
 
 
 def _term_lines(view: View) -> Iterator[str]:

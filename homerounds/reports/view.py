@@ -3,7 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from homerounds.instances.instance import Caregiver, Instance, Visit
+from homerounds.instances.fields import clock
+from homerounds.instances.instance import Caregiver, Instance, Place, Visit
 from homerounds.instances.objective import paper_terms, term_weights
 from homerounds.instances.schedule import Schedule
 from homerounds.validation import Validation, check
@@ -39,6 +40,24 @@ class Call:
         minutes, side = (self.early, "early") if self.early else (self.late, "late")
         return f"{minutes:.0f} min {side}" if minutes > 0.5 else ""
 
+    @property
+    def remarks(self) -> str:
+        return ", ".join(filter(None, [self.punctuality, *(f"with {label(partner)}" for partner in self.partners)]))
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A line of a caregiver's day. Its kind is "leave", "visit", "break" or "return"."""
+
+    kind: str
+    start: float
+    end: float
+    call: Call | None = None
+
+    @property
+    def title(self) -> str:
+        return label(self.call.visit) if self.call else self.kind
+
 
 @dataclass(frozen=True)
 class Round:
@@ -49,6 +68,15 @@ class Round:
     @property
     def caregiver(self) -> Caregiver:
         return self.day.caregiver
+
+    def entries(self) -> list[Entry]:
+        day = self.day
+        entries = [Entry("leave", day.leaves, day.leaves), *(Entry("visit", c.start, c.end, c) for c in self.calls)]
+        entries.append(Entry("return", day.returns, day.returns))
+        if self.break_start is not None and day.caregiver.break_:
+            pause = Entry("break", self.break_start, self.break_start + day.caregiver.break_.duration)
+            entries.insert(sum(entry.end <= pause.start + 1e-6 for entry in entries), pause)
+        return entries
 
 
 @dataclass(frozen=True)
@@ -71,10 +99,21 @@ class View:
         objective = self.instance.objective
         return paper_terms(objective, self.verdict.terms) if objective.preset == "paper" else {}
 
+    def base_of(self, caregiver: Caregiver) -> Place | None:
+        return caregiver.home or self.instance.centre
+
+    @property
+    def gap_percent(self) -> str | None:
+        """Rounded up, so that it never claims too much."""
+        gap = self.schedule.gap
+        return None if gap is None or not self.schedule.lower_bound else f"{math.ceil(gap * 1000) / 10:.1f}"
+
     @property
     def quality(self) -> str:
         """One plain sentence on how good the plan is known to be."""
         schedule, missing = self.schedule, sum(visit.skip_cost is None for visit, _ in self.unserved)
+        if len(self.verdict.violations) > missing:
+            return "This plan is not valid: it breaks rules of this day."
         if schedule.status == "infeasible":
             return "It is proved that no plan can make every required visit under this day's rules."
         if missing and not self.rounds:
@@ -83,10 +122,10 @@ class View:
             return f"This plan is partial: it leaves out {count(missing, 'required visit')}."
         if schedule.status == "optimal":
             return "This plan is optimal: it is proved that no valid plan costs less."
-        if schedule.gap is None or not schedule.lower_bound:
+        if self.gap_percent is None:
             return "This plan keeps every rule, but how far it is from the best is not known."
-        gap, bound = math.ceil(schedule.gap * 1000) / 10, math.floor(schedule.lower_bound * 100) / 100
-        return f"No plan can cost less than {bound:,.2f}, so the best possible saves at most {gap:.1f}% on this one."
+        bound = math.floor((schedule.lower_bound or 0) * 100) / 100
+        return f"No plan can cost less than {bound:,.2f}, so the best saves at most {self.gap_percent}% on this one."
 
 
 def view_of(instance: Instance, schedule: Schedule) -> View:
@@ -98,7 +137,11 @@ def view_of(instance: Instance, schedule: Schedule) -> View:
     reasons = {item.id: item.reason for item in schedule.unserved}
     unserved = [(visit, reasons.get(visit.id, "")) for visit in instance.visits if visit.id not in teams]
     unserved.sort(key=lambda item: item[0].skip_cost is not None)
-    return View(instance, schedule, check(instance, schedule), [_round(day, teams) for day in days], unserved)
+    verdict = check(instance, schedule)
+    if schedule.objective is not None and not math.isclose(schedule.objective, verdict.objective, abs_tol=1e-6):
+        # The plan or the day has changed since the schedule's claims were made.
+        schedule = schedule.model_copy(update={"status": "unknown", "lower_bound": None, "gap": None})
+    return View(instance, schedule, verdict, [_round(day, teams) for day in days], unserved)
 
 
 def _round(day: Workday, teams: dict[str, list[Caregiver]]) -> Round:
@@ -113,6 +156,12 @@ def _round(day: Workday, teams: dict[str, list[Caregiver]]) -> Round:
 
 def label(item: Visit | Caregiver) -> str:
     return f"{item.name} ({item.id})" if item.name and item.name != item.id else item.id
+
+
+def window(visit: Visit) -> str:
+    if visit.latest is None:
+        return f"from {clock(visit.earliest)}" if visit.earliest else "any time"
+    return f"{clock(visit.earliest)}-{clock(visit.latest)}"
 
 
 def count(number: int, noun: str) -> str:

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from homerounds.instances.instance import CENTRE, EARTH_RADIUS_KM, Caregiver, Instance, Place, Visit
+from homerounds.instances.instance import CENTRE, EARTH_RADIUS_KM, Caregiver, Instance, Place, Visit, home_name
 
 
 class Leg(NamedTuple):
@@ -18,7 +18,7 @@ class Roads:
         self._travel = instance.travel
         self._centre = instance.centre
         self._rows = {name: row for row, name in enumerate(instance.travel.places or ())}
-        self._homes = self._rows.keys() - {visit.id for visit in instance.visits}
+        self._visit_ids = {visit.id for visit in instance.visits}
 
     def leg(self, origin: Visit | Caregiver, destination: Visit | Caregiver) -> Leg:
         travel = self._travel
@@ -33,7 +33,8 @@ class Roads:
         return end if isinstance(end, Visit) else end.home or self._centre or Place()
 
     def _row(self, end: Visit | Caregiver) -> int:
-        return self._rows[end.id if isinstance(end, Visit) or end.id in self._homes else CENTRE]
+        name = end.id if isinstance(end, Visit) else home_name(end.id, self._visit_ids)
+        return self._rows[name if name in self._rows else CENTRE]
 
 
 def crow_km(a: Place, b: Place) -> float:

@@ -1,5 +1,6 @@
 """One caregiver's day, rebuilt from a route's own times."""
 
+import math
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -80,4 +81,9 @@ def _stretched_for_break(day: Workday, route: Route) -> Workday:
     if route.returns is None:
         options.append(replace(day, returns=max(day.returns, first) + pause.duration))
     fitting = [option for option in options if option.break_slot()[0] <= TOLERANCE]
-    return min(fitting, key=lambda option: option.minutes, default=day)
+    return min(fitting, key=lambda option: (_outside_shift(option), option.minutes), default=day)
+
+
+def _outside_shift(day: Workday) -> bool:
+    shift_end = math.inf if day.caregiver.shift_end is None else day.caregiver.shift_end
+    return day.leaves < day.caregiver.shift_start - TOLERANCE or day.returns > shift_end + TOLERANCE

@@ -1,0 +1,77 @@
+"""The argument and options that say where a day comes from, for every command that reads one."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from homerounds.cli import options
+from homerounds.cli.console import complain
+from homerounds.files import read, with_preset
+from homerounds.instances.errors import InputError
+from homerounds.instances.instance import Instance
+from homerounds.instances.sheets import cells
+
+_SHEETS, _ROADS = "Spreadsheets", "Road times"
+
+
+def _option(text: str, panel: str, **more: Any) -> Any:
+    return Option(help=text, rich_help_panel=panel, **more)
+
+
+@dataclass(frozen=True)
+class DayInput:
+    file: Annotated[
+        Path, Argument(metavar="FILE", help="The day: a workbook, CSV, JSON or VRPLIB file.", readable=False)
+    ]
+    preset: options.Preset = None
+    caregivers: Annotated[Path | None, _option("A table of caregivers.", _SHEETS, readable=False)] = None
+    staff: Annotated[int | None, _option("So many caregivers on a standard contract.", _SHEETS)] = None
+    centre: Annotated[str | None, _option("Where caregivers start and end.", _SHEETS, metavar="LAT,LON")] = None
+    encoding: Annotated[str | None, _option("Of CSV files, if it is not found by itself.", _SHEETS)] = None
+    osrm: Annotated[str | None, _option("An OSRM server. Coordinates are sent to it.", _ROADS, metavar="URL")] = None
+    osrm_limit: Annotated[int, _option("The most places in one request.", _ROADS)] = 100
+    osrm_snap: Annotated[float, _option("The most metres from a place to its road.", _ROADS)] = 500
+    osrm_cache: Annotated[bool, _option("Keep the server's answers on disk for 30 days.", _ROADS)] = True
+
+    @property
+    def paths(self) -> list[Path]:
+        return [path for path in (self.file, self.caregivers) if path]
+
+    def read(self) -> Instance:
+        """All but the road times, so that other mistakes are found before a server is asked."""
+        try:
+            centre = None if self.centre is None else cells.coordinates(self.centre, cells.Habits())
+        except ValueError:
+            raise InputError(f"--centre: {self.centre!r} is not LAT,LON, such as 41.90,12.49") from None
+        instance = read(self.file, caregivers=self.caregivers, staff=self.staff, centre=centre, encoding=self.encoding)
+        return with_preset(instance, self.preset)
+
+    def on_roads(self, instance: Instance) -> Instance:
+        if self.osrm is None:
+            return instance
+        from homerounds.instances.osrm import Server, with_road_times
+
+        complain("getting road times")
+        return with_road_times(instance, Server(self.osrm, self.osrm_limit, self.osrm_snap, cache=self.osrm_cache))
+
+    def load(self) -> Instance:
+        return self.on_roads(self.read())
+
+
+def reads_a_day(command: Callable[..., None]) -> Callable[..., None]:
+    """Show the fields of DayInput as the command's own parameters, in the place of its first."""
+
+    @wraps(command)
+    def with_day(**given: Any) -> None:
+        command(DayInput(**{field.name: given.pop(field.name) for field in fields(DayInput)}), **given)
+
+    file, *day_options = inspect.signature(DayInput).parameters.values()
+    parameters = [file, *list(inspect.signature(command).parameters.values())[1:], *day_options]
+    with_day.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_day.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return with_day

@@ -1,0 +1,57 @@
+"""Things in a day that the format allows, but that are seldom meant."""
+
+import math
+from collections.abc import Iterator
+from statistics import median
+
+from homerounds.instances.consistency import Problem
+from homerounds.instances.errors import did_you_mean
+from homerounds.instances.instance import Instance, Place
+
+# A place is far if it is both this many km, and this many times the usual distance, from the middle of the others.
+_FAR_KM, _FAR_FACTOR = 60, 10
+_KM_PER_DEGREE = 111.2
+
+
+def doubts(instance: Instance) -> Iterator[tuple[Problem, bool]]:
+    """Each doubt, and whether it is so surely a slip that a spreadsheet with it should be refused."""
+    if instance.travel.minutes is None:
+        yield from _stray_places(instance)
+    held = {skill for caregiver in instance.caregivers for skill in caregiver.skills}
+    staff, told = {caregiver.id for caregiver in instance.caregivers}, set()
+    for index, visit in enumerate(instance.visits):
+        for key, known, what in (
+            ("skills", held, "no caregiver has the skill"),
+            ("excluded", staff, "there is no caregiver"),
+            ("preferred", staff, "there is no caregiver"),
+        ):
+            for name in getattr(visit, key):
+                if name not in known and (key, name) not in told:
+                    told.add((key, name))
+                    yield (("visits", index, key), f"{what} {name!r}{did_you_mean(name, known)}"), False
+
+
+def _stray_places(instance: Instance) -> Iterator[tuple[Problem, bool]]:
+    places: dict[tuple[str | int, ...], Place | None] = {("centre",): instance.centre}
+    places |= {("visits", index): visit for index, visit in enumerate(instance.visits)}
+    places |= {("caregivers", index, "home"): person.home for index, person in enumerate(instance.caregivers)}
+    points = {where: (p.lat, p.lon) if p.x is None else (p.x, p.y) for where, p in places.items() if p}
+    if len(points) < 2:
+        return
+    on_globe = any(place and place.x is None for place in places.values())
+    # With two places, the centre is taken to be the right one.
+    trusted = list(points.values())[: 1 if len(points) == 2 else None]
+    middle = [median(point[axis] or 0.0 for point in trusted) for axis in (0, 1)]
+
+    def km_out(first: float | None, second: float | None) -> float:
+        one, other = (first or 0) - middle[0], (second or 0) - middle[1]
+        if on_globe:
+            return _KM_PER_DEGREE * math.hypot(one, ((other + 180) % 360 - 180) * math.cos(math.radians(middle[0])))
+        return math.hypot(one, other)
+
+    far = max(_FAR_KM, _FAR_FACTOR * median(km_out(*point) for point in trusted))
+    for where, point in points.items():
+        if (km := km_out(*point)) > far:
+            swapped = on_globe and km_out(*point[::-1]) <= far
+            fix = "its latitude and longitude look swapped" if swapped else "check its coordinates"
+            yield (where, f"this place is far from the others, about {km:,.0f} km; {fix}"), swapped

@@ -1,0 +1,1 @@
+"""Days and plans in spreadsheets, as people really save them."""

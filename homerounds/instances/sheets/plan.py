@@ -1,0 +1,81 @@
+"""A plan from a workbook or CSV file, which a coordinator may have changed by hand."""
+
+from typing import Any
+
+from homerounds.instances.errors import InputError
+from homerounds.instances.instance import Instance
+from homerounds.instances.schedule import Route, Schedule, Stop
+from homerounds.instances.sheets import cells, names
+from homerounds.instances.sheets.day import Book
+from homerounds.instances.sheets.people import Data, Directory
+from homerounds.instances.sheets.table import Reader, read_table
+
+_READERS: dict[str, Reader] = {
+    "caregiver": cells.text,
+    "visit": cells.text,
+    "start": cells.time,
+    "order": cells.number,
+    **dict.fromkeys(("exact_start", "replanned_at"), cells.coordinate),
+}
+
+
+def read_plan(book: Book, instance: Instance | None) -> Schedule:
+    """Rows with no visit, such as breaks, and with no caregiver, which are not visited, are passed over."""
+    table = read_table(book.file, book.main("plan", names.PLAN), names.PLAN, _READERS, quiet=True)
+    table.problems += [
+        f"{table.title}there is no column {name}" for name in ("caregiver", "visit") if name not in table.headings
+    ]
+    table.problems += [
+        f"{table.place(n, 'exact_start')}: must not be negative"
+        for n, row in table.rows
+        if row.get("exact_start", 0) < 0
+    ]
+    if table.problems:
+        raise InputError(*table.problems)
+    visit_id, caregiver_id = (
+        Directory([{"id": person.id, "name": person.name} for person in getattr(instance, group, ())])
+        for group in ("visits", "caregivers")
+    )
+    rows: dict[str, list[Data]] = {}
+    owners = [None, *("caregiver" in row and caregiver_id(row["caregiver"]) for _, row in table.rows), None]
+    for index, (_, row) in enumerate(table.rows):
+        if "visit" in row and (who := owners[index + 1]):
+            stray = who not in (owners[index], owners[index + 2])
+            rows.setdefault(who, []).append(
+                {**row, "visit": visit_id(row["visit"]), "start": _start(row), "stray": stray}
+            )
+    opens = {visit.id: visit.earliest for visit in instance.visits} if instance else {}
+    routes = [
+        Route(
+            caregiver=who, visits=tuple(Stop(id=stop["visit"], start=stop["start"]) for stop in _in_order(stops, opens))
+        )
+        for who, stops in rows.items()
+    ]
+    return Schedule(routes=tuple(routes))
+
+
+def _start(row: Data) -> float | None:
+    """The sheet shows whole minutes, so the exact time counts for as long as it matches what is shown."""
+    shown, exact = row.get("start"), row.get("exact_start")
+    return exact if shown is not None and exact is not None and abs(shown - exact) <= 0.5 + 1e-6 else shown
+
+
+def _in_order(stops: list[Data], opens: dict[str, float]) -> list[Data]:
+    """By the `order` column, or else by time, with the rows that have none staying where they stand.
+
+    An untimed row that stands among another caregiver's rows was handed over in place: it goes by its window.
+    """
+
+    def moment(stop: Data) -> Any:
+        return opens.get(stop["visit"], 0) if stop["start"] is None else stop["start"]
+
+    if all("order" in stop for stop in stops):
+        return sorted(stops, key=lambda stop: stop["order"])
+    strays = [stop for stop in stops if stop["start"] is None and stop["stray"]]
+    if len(strays) == len(stops):
+        return stops
+    by_time = iter(sorted((stop for stop in stops if stop["start"] is not None), key=moment))
+    route = [stop if stop["start"] is None else next(by_time) for stop in stops if stop not in strays]
+    for stray in strays:
+        route.insert(sum(moment(stop) <= moment(stray) for stop in route), stray)
+    return route

@@ -1,0 +1,41 @@
+"""A plan as one web page that needs nothing else."""
+
+import base64
+import hashlib
+from importlib.resources import files
+from urllib.parse import urlsplit
+
+from jinja2 import Environment, StrictUndefined
+from markupsafe import Markup
+
+from homerounds.instances.fields import clock
+from homerounds.reports.page.chart import Chart
+from homerounds.reports.page.timeline import Timeline
+from homerounds.reports.view import View, count, hours, label, window
+
+
+def plan_page(view: View, tiles: str | None = None) -> str:
+    """With `tiles`, the address of a street-map server, the page has a button that loads them."""
+    template, style, script = (
+        (files(__name__) / name).read_text("utf-8") for name in ("page.html", "page.css", "page.js")
+    )
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    environment.filters.update(clock=clock, hours=hours, label=label, window=window, count=count)
+    chart, server = Chart(view, tiles), urlsplit(tiles or "")
+    calls = {call.visit.id: call for shown in view.rounds for call in shown.calls}.values()
+    return environment.from_string(template).render(
+        view=view,
+        made=len(calls),
+        late=[call.late for call in calls if call.late > 0.5],
+        early=[call.early for call in calls if call.early > 0.5],
+        faults=[violation for violation in view.verdict.violations if violation.cause != "unserved"],
+        hues=[round(205 + 137.5 * number) % 360 for number in range(len(view.rounds))],
+        longest_day=max((shown.day.minutes for shown in view.rounds), default=0) or 1,
+        timeline=Timeline(view),
+        chart=chart,
+        tile_host=server.hostname,
+        image_sources=f"data: {server.scheme}://{server.netloc}" if chart.tiles else "data:",
+        style=Markup(style),
+        script=Markup(script),
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )

@@ -1,0 +1,128 @@
+import csv
+import datetime
+import json
+
+import icalendar
+import openpyxl
+import pytest
+from pytest import approx
+
+from homerounds import InputError, generate, read_schedule, solve, validate, write
+from homerounds.reports.terminal import schedule_text
+from homerounds.reports.view import view_of
+from tests.support.command import homerounds
+from tests.support.days import day, mixed_day, plan
+from tests.support.hostile import FORMULA, INJECTION, SCRIPT, hostile_plan
+
+
+@pytest.fixture(scope="module")
+def hostile():
+    return hostile_plan()
+
+
+def test_the_terminal_shows_markup_as_text_and_no_control_character(hostile):
+    text = schedule_text(view_of(*hostile))
+    assert "[red]x[/red] \\x1b[2J" in text
+    assert "\x1b" not in text
+    assert text.index("left out") < text.index("leaves")
+
+
+def test_the_workbook_has_text_and_no_formula(tmp_path, hostile):
+    write(tmp_path / "plan.xlsx", *hostile)
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
+    assert {FORMULA, SCRIPT, "<r>@x</r> "} <= {cell.value for cell in cells}
+    assert "f" not in {cell.data_type for cell in cells}
+    assert book["Plan"]["C2"].value == "left out"
+
+
+def test_no_csv_cell_begins_a_formula(tmp_path, hostile):
+    write(tmp_path / "plan.csv", *hostile)
+    with (tmp_path / "plan.csv").open(encoding="utf-8-sig", newline="") as file:
+        rows = list(csv.reader(file))
+    assert rows[1][2] == "left out"
+    assert not any(cell.startswith(tuple("=+-@")) for row in rows for cell in row)
+    assert [stop.id for stop in read_schedule(tmp_path / "plan.csv").routes[0].visits] == [
+        stop.id for stop in hostile[1].routes[0].visits
+    ]
+
+
+def test_the_calendar_has_one_event_for_each_visit(tmp_path, hostile):
+    write(tmp_path / "plan.ics", *hostile)
+    events = icalendar.Calendar.from_ical((tmp_path / "plan.ics").read_bytes()).walk("VEVENT")
+    assert len(events) == len({event["uid"] for event in events}) == 3
+    assert events[0]["summary"].startswith("NOT VISITED")
+    event = next(event for event in events if FORMULA + ")" in event["summary"])
+    start = next(stop.start for stop in hostile[1].routes[0].visits if stop.id == FORMULA)
+    assert event.start == datetime.datetime(2027, 1, 11) + datetime.timedelta(seconds=round(60 * start))
+    assert event["description"].endswith(INJECTION.replace("\r", ""))
+
+
+def test_geojson_has_longitude_first_and_needs_real_places(tmp_path, hostile):
+    write(tmp_path / "plan.geojson", *hostile)
+    missed, line, *points = json.loads((tmp_path / "plan.geojson").read_text())["features"]
+    assert (missed["properties"]["served"], len(points)) == (False, 2)
+    assert line["geometry"]["coordinates"][0] == line["geometry"]["coordinates"][-1] == [12.48, 41.91]
+    with pytest.raises(InputError, match="needs lat and lon"):
+        write(tmp_path / "plan.geojson", day([{}]), plan(c1={"p1": 10}))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_plan_comes_back_from_its_table_at_the_same_cost(tmp_path, seed):
+    instance = mixed_day(seed, visits=5)
+    schedule = solve(instance, "lns", iterations=100, threads=1)
+    write(path := tmp_path / ("plan.csv" if seed % 2 else "plan.xlsx"), instance, schedule)
+    write(tmp_path / "plan.html", instance, schedule)
+    before, after = validate(instance, schedule), validate(instance, path)
+    assert (after.violations, after.objective) == (before.violations, approx(before.objective))
+
+
+def test_a_workbook_changed_by_hand_is_timed_and_judged(tmp_path):
+    visits = [{"earliest": hour * 60, "latest": hour * 60 + 5, "may_be_late": False} for hour in (8, 10, 9, 11)]
+    instance, path = day(visits, [{}, {}]), tmp_path / "plan.xlsx"
+    write(path, instance, plan(c1={"p1": 480.25, "p2": 600}, c2={"p3": 540, "p4": 660}))
+    book = openpyxl.load_workbook(path)
+    row = next(row for row in book["Plan"].iter_rows() if row[2].value == "p3")
+    row[0].value, row[4].value = "C1", None
+    book.save(path)
+    stops = read_schedule(path, instance).routes[0].visits
+    assert [(stop.id, stop.start) for stop in stops] == [("p1", 480.25), ("p3", None), ("p2", 600)]
+    assert validate(instance, path).valid
+    row[4].value = datetime.time(9, 20)
+    book.save(path)
+    assert [(v.cause, v.visit, v.amount) for v in validate(instance, path).violations] == [("late", "p3", 15)]
+
+
+def test_blank_times_are_the_best_ones_or_else_show_what_breaks():
+    instance = generate(12)
+    best = solve(instance, "lns", iterations=500, threads=1)
+    untimed = plan(**{route.caregiver: dict.fromkeys(stop.id for stop in route.visits) for route in best.routes})
+    assert validate(instance, untimed).objective == approx(best.objective)
+    tight = day([{"earliest": 100}, {"latest": 50, "may_be_late": False}])
+    violations = validate(tight, plan(c1={"p1": None, "p2": None})).violations
+    assert [(violation.cause, violation.amount) for violation in violations] == [("late", 60)]
+
+
+def test_a_report_drops_the_claims_of_a_schedule_whose_day_has_changed():
+    schedule = solve(day([{}]), "lns", iterations=1)
+    assert "is optimal" in view_of(day([{}]), schedule).quality
+    assert "not known" in view_of(day([{"x": 5}]), schedule).quality
+
+
+def test_from_the_template_to_every_output(tmp_path):
+    assert homerounds("template", "day.xlsx", cwd=tmp_path).returncode == 0
+    assert homerounds("template", "day.xlsx", cwd=tmp_path).returncode == 2
+    assert all(cell.comment for cell in openpyxl.load_workbook(tmp_path / "day.xlsx")["Visits"][1])
+    names = [f"plan.{ending}" for ending in ("html", "xlsx", "csv", "ics", "geojson")]
+    done = homerounds("solve", "day.xlsx", "--time-limit", 1, *(f"-o{name}" for name in names), cwd=tmp_path)
+    assert (done.returncode, "warning" in done.stderr) == (0, False)
+    assert all((tmp_path / name).stat().st_size > 500 for name in names)
+    assert homerounds("validate", "day.xlsx", "plan.xlsx", "-o", "checked.html", cwd=tmp_path).returncode == 0
+    assert homerounds("validate", "day.xlsx", "plan.xlsx", "-o", "plan.xlsx", cwd=tmp_path).returncode == 2
+
+
+def test_a_csv_file_with_a_number_of_staff_and_a_centre(tmp_path):
+    (tmp_path / "visits.csv").write_text("id;lat;lon;duration;earliest\n1;-33,87;151,2;30;9:00\n")
+    arguments = "solve", "visits.csv", "--iterations", 5, "--staff", 2
+    assert "--centre LAT,LON" in homerounds(*arguments, cwd=tmp_path).stderr
+    assert "09:00-09:30" in homerounds(*arguments, "--centre", "-33.86,151.21", cwd=tmp_path).stdout
