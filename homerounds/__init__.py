@@ -11,6 +11,7 @@ from homerounds.instances.objective import Objective
 from homerounds.instances.schedule import Route, Schedule, Stop, Unserved
 from homerounds.outputs import write
 from homerounds.parameters import Parameters
+from homerounds.replanning.replan import replan
 from homerounds.solve import build_model, solve
 from homerounds.studies.compare import compare
 from homerounds.validation import Validation, Violation
@@ -38,6 +39,7 @@ __all__ = [
     "generate",
     "read",
     "read_schedule",
+    "replan",
     "solve",
     "validate",
     "write",

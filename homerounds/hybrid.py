@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 
@@ -15,13 +16,15 @@ from homerounds.heuristics.paper import Island, search_as_paper
 from homerounds.incumbent import Incumbent
 from homerounds.instances.generator import generate
 from homerounds.instances.instance import Instance
-from homerounds.instances.schedule import Sample, Schedule
+from homerounds.instances.schedule import Sample, Schedule, Unserved
 from homerounds.instances.tables import tabulate
 from homerounds.model.limits import MOST_TASKS_FOR_COLUMNS, quick_bound
 from homerounds.model.milp.network import refuse_if_too_large
 from homerounds.model.outcome import Outcome
 from homerounds.parameters import Parameters
 from homerounds.progress import COMPILING, Progress
+from homerounds.reasons.causes import proved_cause
+from homerounds.reasons.explain import explain
 from homerounds.request import PAPER_METHODS, Request
 
 # For a proof with no clock: how often it may look at its budget, over the count of tasks.
@@ -29,10 +32,17 @@ _LOOKS = 40_000
 
 
 def run(instance: Instance, request: Request, budget: Budget) -> Schedule:
-    hybrid = Hybrid(instance, request)
-    compile_seconds = prepare(request)
+    tables = tabulate(instance)
+    if request.method == "milp":
+        refuse_if_too_large(tables)
+    return improve(lambda: Incumbent(instance, tables, build_day(tables)), request, budget)
+
+
+def improve(first: Callable[[], Incumbent], request: Request, budget: Budget) -> Schedule:
+    """`first` is called once the code is compiled."""
+    budget = replace(budget, deadline=budget.deadline + prepare(request))
     with stop_on_interrupt(budget.stop):
-        return hybrid.run(replace(budget, deadline=budget.deadline + compile_seconds))
+        return Hybrid(first(), request).run(budget)
 
 
 def prepare(request: Request) -> float:
@@ -59,12 +69,8 @@ def _rehearse(method: str) -> None:
 
 
 class Hybrid:
-    def __init__(self, instance: Instance, request: Request) -> None:
-        self.request, self.tables = request, tabulate(instance)
-        if request.method == "milp":
-            refuse_if_too_large(self.tables)
-        self.day = build_day(self.tables)
-        self.best = Incumbent(instance, self.tables, self.day)
+    def __init__(self, best: Incumbent, request: Request) -> None:
+        self.best, self.request, self.tables, self.day = best, request, best.tables, best.day
         self.convergence: list[Sample] = []
 
     def tell(self, stage: str, cost: float = math.inf) -> None:
@@ -78,7 +84,8 @@ class Hybrid:
             return self._solve_given_model(budget)
         if self.request.warm_start is not None:
             self.best.start_from(self.request.warm_start)
-        self.best.absorb(Outcome("staffing and travel", quick_bound(self.tables)))
+        if self.tables.handover is None:
+            self.best.absorb(Outcome("staffing and travel", quick_bound(self.tables)))
         if method in (*PAPER_METHODS, "lns"):
             self._search(method, budget)
         elif method == "auto":
@@ -86,7 +93,25 @@ class Hybrid:
         else:
             self._search("lns", budget.part(0.1, self._warm_up_seconds(method)))
             self._prove(budget)
-        return self.best.schedule(method, self.convergence)
+        unserved = self._explain(budget)
+        return self.best.schedule(method, self.convergence, unserved)
+
+    def _explain(self, budget: Budget) -> list[Unserved]:
+        """This comes after the deadline, so it has a short one of its own."""
+        seconds = 0.3 if budget.stop.is_set() else 0.3 + 0.04 * (budget.deadline - self.began)
+        spare = Budget.of(max(0.3, seconds))
+        while True:
+            unserved, fuller = explain(self.best.rulebook(), self.best.timed, spare)
+            missing = len(self.best.verdict.violations)
+            if fuller is None or spare.seconds_left < seconds / 2 or not self.best.offer(fuller):
+                return unserved
+            if len(self.best.verdict.violations) == missing:
+                return unserved
+
+    def _cannot_be_complete(self) -> bool:
+        book, made = self.best.rulebook(), {visit for order in self.best.orders for visit in order}
+        required = {number for number, visit in enumerate(book.instance.visits) if visit.skip_cost is None}
+        return any(proved_cause(book, visit, ()) for visit in sorted(required - made)[:20])
 
     def _warm_up_seconds(self, method: str) -> float:
         """Enough search to give a proof a good plan to beat."""
@@ -120,7 +145,7 @@ class Hybrid:
             request.evaluations,
             on_best=lambda cost: self.tell("searching", cost),
         )
-        start = self.best.orders if self.best.routes else None
+        start = self.best.starting_orders
         if method == "lns":
             found = search_by_ruin(self.day, replace(effort, good_enough=self.best.bound), start)
         else:
@@ -144,6 +169,8 @@ class Hybrid:
     def _prove(self, budget: Budget) -> None:
         if not self.tables.allowed.any():
             self.best.absorb(Outcome("no visit can be made", self.best.cost))
+        if not self.best.complete and self._cannot_be_complete():
+            self.best.absorb(Outcome("a visit that cannot be made", math.inf))
         if self.best.settled or budget.spent:
             return
         from homerounds.model.prover import Prover
@@ -170,4 +197,6 @@ class Hybrid:
         if timed is not None:
             self.best.offer_timed(timed)
         self.best.absorb(Outcome("given model", answer.bound))
-        return self.best.schedule("milp", [])
+        made, reason = {visit for order in self.best.orders for visit in order}, "left out by the given model"
+        left_out = [Unserved(id=v.id, reason=reason) for n, v in enumerate(self.best.instance.visits) if n not in made]
+        return self.best.schedule("milp", [], left_out)

@@ -9,7 +9,9 @@ from homerounds.instances.instance import Instance
 from homerounds.instances.schedule import Route, Sample, Schedule, Status, Stop, Unserved
 from homerounds.instances.tables import Orders, Tables, TimedRoute
 from homerounds.model.outcome import Outcome
+from homerounds.reasons.rulebook import Rulebook
 from homerounds.validation import Validation, check
+from homerounds.validation.check import workdays
 
 # A plan within this share of its bound is optimal.
 PROOF_TOLERANCE = 1e-6
@@ -21,8 +23,16 @@ class Incumbent:
     def __init__(self, instance: Instance, tables: Tables, day: Day) -> None:
         self.instance, self.tables, self.day = instance, tables, day
         self.routes: tuple[Route, ...] = ()
-        self.verdict: Validation = check(instance, Schedule(routes=()))
+        self.verdict, self._price = self.judge(())
         self._bounds: list[Outcome] = []
+
+    def judge(self, routes: tuple[Route, ...]) -> tuple[Validation, float]:
+        """The validator's verdict, and the price by which plans are ranked."""
+        verdict = check(self.instance, Schedule(routes=routes))
+        return verdict, verdict.objective
+
+    def rulebook(self) -> Rulebook:
+        return Rulebook(self.instance, self.tables, replanning=False)
 
     @property
     def complete(self) -> bool:
@@ -31,13 +41,32 @@ class Incumbent:
     @property
     def cost(self) -> float:
         """Infinite until there is a complete plan."""
-        return self.verdict.objective if self.complete else math.inf
+        return self._price if self.complete else math.inf
 
     @property
     def orders(self) -> Orders:
-        return self._orders_of(self.routes)
+        return self.orders_of(self.routes)
 
-    def _orders_of(self, routes: tuple[Route, ...]) -> Orders:
+    @property
+    def starting_orders(self) -> Orders | None:
+        return self.orders if self.routes else None
+
+    @property
+    def timed(self) -> list[TimedRoute]:
+        numbers, orders = {person.id: who for who, person in enumerate(self.instance.caregivers)}, self.orders
+        return [
+            TimedRoute(
+                numbers[route.caregiver],
+                orders[numbers[route.caregiver]],
+                [stop.start or 0 for stop in route.visits],
+                route.leaves or 0,
+                route.returns or math.inf,
+                route.break_start,
+            )
+            for route in self.routes
+        ]
+
+    def orders_of(self, routes: tuple[Route, ...]) -> Orders:
         numbers = {visit.id: number for number, visit in enumerate(self.instance.visits)}
         orders = {route.caregiver: [numbers[stop.id] for stop in route.visits] for route in routes if route.visits}
         return [orders.get(caregiver.id, []) for caregiver in self.instance.caregivers]
@@ -56,25 +85,36 @@ class Incumbent:
         return sound
 
     def offer_timed(self, timed: list[TimedRoute]) -> bool:
-        return self._consider(named_routes(self.instance, timed))
+        return self.consider(named_routes(self.instance, timed))
 
-    def _consider(self, routes: tuple[Route, ...]) -> bool:
-        verdict = check(self.instance, Schedule(routes=routes))
+    def consider(self, routes: tuple[Route, ...]) -> bool:
+        verdict, price = self.judge(routes)
         if any(violation.cause != "unserved" for violation in verdict.violations):
             return False
-        held = len(self.verdict.violations), self.verdict.objective - 1e-9
-        if (len(verdict.violations), verdict.objective) < held:
-            self.routes, self.verdict = routes, verdict
+        if (len(verdict.violations), price) < (len(self.verdict.violations), self._price - 1e-9):
+            self.routes, self.verdict, self._price = routes, verdict, price
         return True
 
     def start_from(self, schedule: Schedule) -> None:
         """Take a user's plan. Its times may be wrong or absent, so long as some times fit its routes."""
+        schedule = Schedule(routes=schedule.routes)
         violations = [v for v in check(self.instance, schedule).violations if v.cause != "unserved"]
         garbled = {"unknown_visit", "unknown_caregiver", "second_route", "repeated"}
-        sound = False
-        if not garbled & {violation.cause for violation in violations}:
-            sound = self.offer(self._orders_of(schedule.routes))
-            sound |= self._consider(tuple(route for route in schedule.routes if route.visits))
+        days = workdays(self.instance, schedule)[0]
+        as_given = {
+            day.caregiver.id: {
+                "leaves": max(0.0, day.leaves),
+                "returns": day.returns,
+                "break_start": day.break_slot()[1],
+            }
+            for day in days
+        }
+        sound = not garbled & {violation.cause for violation in violations}
+        if sound:
+            sound = self.offer(self.orders_of(schedule.routes))
+            sound |= self.consider(
+                tuple(r.model_copy(update=as_given.get(r.caregiver)) for r in schedule.routes if r.visits)
+            )
         if not sound:
             problems = [v.message for v in violations if v.cause != "untimed"] or ["no times fit its routes"]
             raise InputError(*(f"warm start: {problem}" for problem in problems))
@@ -105,9 +145,7 @@ class Incumbent:
     def settled(self) -> bool:
         return self.optimal or self.bound == math.inf
 
-    def schedule(self, method: str, convergence: list[Sample]) -> Schedule:
-        made = {stop.id for route in self.routes for stop in route.visits}
-        unserved = tuple(Unserved(id=visit.id) for visit in self.instance.visits if visit.id not in made)
+    def schedule(self, method: str, convergence: list[Sample], unserved: list[Unserved]) -> Schedule:
         best = self.best_bound if self.complete else None
         return Schedule(
             instance=self.instance.name,
@@ -119,7 +157,7 @@ class Incumbent:
             bound_method=best.method if best else None,
             terms=self.verdict.terms,
             routes=self.routes,
-            unserved=unserved,
+            unserved=tuple(unserved),
             convergence=tuple(convergence),
         )
 

@@ -14,6 +14,7 @@ MAY_IMPORT = {
     "validation": {"instances"},
     "heuristics": {"instances", *SHARED},
     "model": {"instances", "heuristics", *SHARED},
+    "reasons": {"instances", *SHARED},
     "reports": {"instances", "validation"},
 }
 

@@ -19,11 +19,13 @@ app = typer.Typer(
 for command in (
     plans.solve,
     plans.validate,
+    plans.replan,
     days.template,
     days.generate,
     days.convert,
     studies.compare,
     studies.tradeoff,
+    studies.staffing,
 ):
     app.command()(command)
 

@@ -13,6 +13,7 @@ from homerounds.cli.day_input import DayInput, reads_a_day
 from homerounds.instances import hhcrsp
 from homerounds.outputs import SCHEDULE_ENDINGS, check_outputs, check_suited
 from homerounds.parameters import parameters_from
+from homerounds.replanning.replan import CHANGE_COST, MOVE_COST
 from homerounds.reports.terminal import schedule_text, validation_text
 from homerounds.reports.view import view_of
 from homerounds.request import METHODS, Request
@@ -57,6 +58,40 @@ def solve(
     from homerounds.hybrid import run
 
     present(instance, run(instance, request, request.budget(began)), output or [], tiles, form)
+
+
+@reads_a_day
+def replan(
+    day: DayInput,
+    schedule: options.ScheduleFile,
+    now: Annotated[str, Option(metavar="HH:MM", help="Visits begun before this stay as they were.")],
+    output: options.Outputs = None,
+    change_cost: Annotated[float, Option(help="The price of handing a visit to another caregiver.")] = CHANGE_COST,
+    move_cost: Annotated[float, Option(help="The price of moving a promised start by an hour.")] = MOVE_COST,
+    time_limit: Annotated[float | None, Option(help="Seconds; 3 unless --iterations is given.")] = None,
+    iterations: options.Iterations = None,
+    seed: options.Seed = 0,
+    threads: options.Threads = None,
+    tiles: options.Tiles = None,
+    quiet: options.Quiet = False,
+) -> None:
+    """Revise a plan for the day as it now stands, changing as little as is worth its price."""
+    check_outputs(output or [], SCHEDULE_ENDINGS, [*day.paths, schedule])
+    check_suited(instance := day.read(), output or [], None, tiles)
+    old = homerounds.read_schedule(schedule, instance, encoding=day.encoding)
+    revised = homerounds.replan(
+        instance := day.on_roads(instance),
+        old,
+        now,
+        change_cost=change_cost,
+        move_cost=move_cost,
+        time_limit=time_limit,
+        iterations=iterations,
+        seed=seed,
+        threads=threads,
+        progress=None if quiet else progress_lines(),
+    )
+    present(instance, revised, output or [], tiles)
 
 
 def present(

@@ -17,6 +17,7 @@ from homerounds.reports.plots import PICTURE_ENDINGS
 from homerounds.reports.rows import csv_bytes
 from homerounds.reports.terminal import figures_text
 from homerounds.request import METHODS, PAPER_METHODS, Request
+from homerounds.studies import staffing as what_if
 from homerounds.studies import tradeoff as sweeps
 from homerounds.studies.report import study_text
 from homerounds.studies.runs import Run
@@ -124,3 +125,28 @@ def tradeoff(
         write_atomically(path, csv_bytes(rows) if ending == ".csv" else sweeps.choice_plot(instance, choices, ending))
     for path, choice in zip(plan_paths, choices, strict=False):
         homerounds.write(path, instance, choice.schedule)
+
+
+@reads_a_day
+def staffing(
+    day: DayInput,
+    counts: Annotated[str | None, Option(help="Such as 4-8 or 4,6,8; by default, near the day's own.")] = None,
+    hours: Annotated[str | None, Option(help="Base/most hours, such as 6/8,8/10,10/12, or the most alone.")] = None,
+    like: Annotated[str | None, Option(help="The caregiver whom extra staff are like; the last by default.")] = None,
+    output: Annotated[Path | None, Option("--output", "-o", help="A .csv file for the table.")] = None,
+    time_limit: SecondsEach = None,
+    iterations: options.Iterations = None,
+    seed: options.Seed = 0,
+    threads: options.Threads = None,
+    quiet: options.Quiet = False,
+) -> None:
+    """Show cost, lateness and unserved visits for a range of staff counts and hour limits."""
+    check_outputs([output] if output else [], (".csv",), day.paths)
+    instance, request = day.load(), _series(time_limit, iterations, seed, threads)
+    numbers, limits = what_if.staff_counts(counts, len(instance.caregivers)), what_if.hour_limits(hours)
+    solver = _Solver(request, len(numbers) * len(limits), quiet)
+    results = what_if.staffing_rows(instance, numbers, limits, what_if.model_caregiver(instance, like), solver)
+    rows: list[list[object]] = [[*what_if.HEADER], *results]
+    print(figures_text(rows))
+    if output:
+        write_atomically(output, csv_bytes(rows))

@@ -129,10 +129,14 @@ def _tasks(tables: Tables, visit_of: NDArray[np.int_]) -> Rows:
     real.late_rate = (real.ceiling > real.latest) * weights["late_hours"] / 60 / visits.needed
     real.load = visits.load
     real.required = np.isinf(visits.skip_cost)
-    real.penalty = np.where(real.required, 0, visits.skip_cost) * weights["skip_costs"] / visits.needed
+    real.promised, real.move_rate = visits.promised, visits.move_rate / visits.needed
+    real.penalty = (
+        np.where(real.required, 0, visits.skip_cost) * weights["skip_costs"] + visits.drop_cost
+    ) / visits.needed
     real.first_seat, real.seats = np.searchsorted(visit_of, visit_of), visits.needed
     real.stranger_share = weights["not_preferred"] / visits.needed
-    leaving.place = returning.place = caregivers.place
+    leaving.place, returning.place = caregivers.origin, caregivers.place
+    leaving.ceiling, leaving.duration = caregivers.left_at, caregivers.minutes_out
     leaving.floor = leaving.earliest = caregivers.shift_start
     returning.ceiling = caregivers.shift_end
     return np.asarray(tasks).view(TASK)
@@ -171,6 +175,8 @@ def _ties(tables: Tables, tasks: Rows, count: int) -> Rows:
 def _surcharges(tables: Tables, tasks: Rows, visit_of: NDArray[np.int_]) -> Floats:
     strangers = tables.not_preferred[visit_of] * tasks["stranger_share"][: len(visit_of), None]
     surcharge = np.where(tables.allowed[visit_of], strangers, np.inf)
+    if tables.handover is not None:
+        surcharge += tables.handover[visit_of]
     for visit in np.flatnonzero(tables.visits.pinned >= 0):
         others = np.arange(len(tables.caregivers)) != tables.visits.pinned[visit]
         surcharge[np.searchsorted(visit_of, visit), others] = np.inf
@@ -189,7 +195,7 @@ def _rules(tables: Tables, tasks: Rows, staff: Rows, surcharge: Floats) -> Rows:
     rules["km_spread_rate"] = weights["km_spread"]
     rules["care_spread_rate"] = weights["care_spread_hours"] / 60
     rules["clash_rate"] = clash / 60 / tasks["seats"].max(initial=1) * (can_be_late or can_be_early)
-    rules["all_skipped"] = tasks["penalty"].sum()
+    rules["worst_done"], rules["all_skipped"] = tables.worst_done, tasks["penalty"][~tasks["required"]].sum()
     rules["required"] = tasks["required"].sum()
     rules["linked"], rules["soft"] = tied > 0, can_be_late
     rules["flexible"] = (

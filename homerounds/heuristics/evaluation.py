@@ -54,7 +54,7 @@ def evaluate(day: Day, orders: Orders, tidy: bool = True) -> tuple[float, list[T
         stops = editor.plan.stops[who, : len(orders[who]) + 2]
         leaves, *starts, returns = stops["start"].tolist()
         caregiver = day.staff[who]
-        if not (day.rules["flexible"] or caregiver["is_out"]):
+        if not (day.rules["flexible"] or day.tasks["ceiling"][stops["task"][0]] < np.inf):
             leaves = max(leaves, starts[0] - float(stops["leg_minutes"][0]))
         pause = float(editor.plan.routes["break_start"][who]) if caregiver["has_break"] else None
         routes.append(TimedRoute(who, orders[who], starts, leaves, returns, pause))

@@ -109,7 +109,7 @@ def _list_openings(day: Day, search: Search, number: int, allowance: float) -> i
     spread_now = km_spread_rate * max(0.0, kms[3] - kms[0]) + care_spread_rate * max(0.0, cares[3] - cares[0])
     km_in, km_out = day.km_to[task.place], day.km[task.place]
     minutes_in, minutes_out = day.minutes_to[task.place], day.minutes[task.place]
-    timed, flexible, count = rules.soft or rules.flexible, rules.flexible, 0
+    timed, flexible, move_rate, count = rules.soft or rules.flexible, rules.flexible, task.move_rate, 0
     for who in search.routes[: search.state.routes_listed]:
         if is_tied(task) and has_rival_on(day, plan, number, who):
             continue
@@ -132,6 +132,8 @@ def _list_openings(day: Day, search: Search, number: int, allowance: float) -> i
                 late, delay = max(0.0, start - latest), max(0.0, start + leg_out - after.calm)
                 guess = clash_rate * (late + delay + max(0.0, start - partners_calm))
                 guess += worst_rate * max(0.0, late - worst)
+                if move_rate:
+                    guess += move_rate * max(0.0, start - task.promised, task.promised + leg_out - after.calm)
                 if flexible:
                     guess += _longer_day(day, plan, who, position, (start, max(start, latest), leg_in, leg_out))
             opening = openings[np.uint64(count)]

@@ -26,11 +26,40 @@ class Route(Record):
     visits: tuple[Stop, ...] = ()
 
 
+class Easing(Record):
+    """A change to one field of a caregiver, a visit or a link. `amount` is in minutes, km or load."""
+
+    rule: str
+    amount: float
+    caregiver: Id | None = None
+    visit: Id | None = None
+    link: tuple[Id, Id] | None = None
+
+
 class Unserved(Record):
-    """A visit left out, and why."""
+    """A visit left out, and why.
+
+    A `proved` cause holds for every plan. Otherwise `nearest_caregivers` could make the visit in this plan once
+    all the changes of `nearest_miss` were made.
+    """
 
     id: Id
     reason: str = ""
+    cause: str = ""
+    proved: bool = False
+    nearest_caregivers: tuple[Id, ...] = ()
+    nearest_miss: tuple[Easing, ...] = ()
+
+
+class Change(Record):
+    """What replanning means for one caregiver. `others` are those whom the visit comes from or goes to."""
+
+    caregiver: Id
+    visit: Id
+    kind: Literal["added", "removed", "moved", "cancelled", "dropped"]
+    start: Time | None = None
+    previous_start: Time | None = None
+    others: tuple[Id, ...] = ()
 
 
 class Sample(Record):
@@ -55,5 +84,8 @@ class Schedule(Record):
     terms: dict[str, float] = Field(default_factory=dict)
     routes: tuple[Route, ...]
     unserved: tuple[Unserved, ...] = ()
+    replanned_at: Time | None = None
+    changes: tuple[Change, ...] = ()
+    cost_of_changes: float | None = None
     # Effort is not part of the plan: files leave it out, so that equal runs write equal files.
     convergence: tuple[Sample, ...] = Field(default=(), exclude=True, repr=False)

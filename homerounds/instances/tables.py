@@ -39,6 +39,10 @@ VISIT = np.dtype(
         ("skip_cost", "f8"),  # unweighted; infinite where the visit must be made
         ("needed", "i8"),
         ("pinned", "i8"),  # a caregiver who must be among those who come, or -1
+        # When replanning: the start that was promised, and the prices of moving it a minute and of dropping it.
+        ("promised", "f8"),
+        ("move_rate", "f8"),
+        ("drop_cost", "f8"),
     ],
     align=True,
 )
@@ -57,6 +61,13 @@ CAREGIVER = np.dtype(
         ("break_earliest", "f8"),
         ("break_latest", "f8"),
         ("break_duration", "f8"),
+        # When replanning: where they go on from, and what lies behind them.
+        ("origin", "i8"),
+        ("left_at", "f8"),  # infinite until they have left
+        ("minutes_out", "f8"),  # from leaving to the end of their last visit
+        ("is_out", "?"),  # they have begun a visit, so they count as working whatever follows
+        ("km_done", "f8"),
+        ("care_done", "f8"),
     ],
     align=True,
 )
@@ -89,6 +100,8 @@ class Tables:
     allowed: NDArray[np.bool_]  # [visit, caregiver]: skills, exclusions and pins permit it
     not_preferred: NDArray[np.bool_]  # [visit, caregiver]
     weights: dict[Term, float]
+    handover: Floats | None = None  # [visit, caregiver]: when replanning, the price of that caregiver coming
+    worst_done: float = 0.0  # the worst lateness so far
 
     def like_caregivers(self) -> list[list[int]]:
         """Groups of caregivers who can swap routes with no change in validity or cost."""
@@ -96,7 +109,8 @@ class Tables:
         pinned = set(self.visits.pinned.tolist())
         for number, row in enumerate(self.caregivers.tolist()):
             columns = self.allowed[:, number].tobytes(), self.not_preferred[:, number].tobytes()
-            groups.setdefault((row, columns, number if number in pinned else -1), []).append(number)
+            prices = None if self.handover is None else self.handover[:, number].tobytes()
+            groups.setdefault((row, columns, prices, number if number in pinned else -1), []).append(number)
         return list(groups.values())
 
 
@@ -142,6 +156,7 @@ def _visit_row(instance: Instance, visit: Visit, staff: dict[str, int]) -> tuple
         _limit(visit.skip_cost),
         visit.caregivers_needed,
         -1 if visit.pinned is None else staff[visit.pinned],
+        *(0, 0, 0),
     )
 
 
@@ -158,6 +173,7 @@ def _caregiver_row(caregiver: Caregiver, base: int) -> tuple[float, ...]:
         _limit(caregiver.shift_end),
         _limit(caregiver.capacity),
         *((True, pause.earliest, pause.latest, pause.duration) if pause else (False, 0, 0, 0)),
+        *(base, np.inf, 0, False, 0, 0),
     )
 
 

@@ -13,10 +13,13 @@ def time_together(tables: Tables, orders: Orders, seconds: float = np.inf) -> li
     """None if no times fit these orders, or none were found in time."""
     program = Program()
     starts = _add_visits(program, tables, sorted({visit for order in orders for visit in order}))
-    if not starts:
+    if not (working := [who for who, order in enumerate(orders) if order or tables.caregivers.is_out[who]]):
         return []
-    end = max(horizon(tables), tables.caregivers.break_latest.max())
-    days = {who: _add_day(program, tables, who, order, starts, end) for who, order in enumerate(orders) if order}
+    behind = tables.caregivers.minutes_out.max() + tables.visits.promised.max(initial=0)
+    end = max(
+        horizon(tables) + behind, tables.caregivers.break_latest.max(), tables.visits.hard_earliest.max(initial=0)
+    )
+    days = {who: _add_day(program, tables, who, orders[who], starts, end) for who in working}
     times = _cheapest_then_shortest(program, [(leaves, returns) for leaves, returns, _ in days.values()], seconds)
     if times is None:
         return None
@@ -35,7 +38,7 @@ def time_together(tables: Tables, orders: Orders, seconds: float = np.inf) -> li
 
 def _add_visits(program: Program, tables: Tables, made: list[int]) -> dict[int, int]:
     rates = {term: weight / 60 for term, weight in tables.weights.items()}
-    worst, starts = program.variable(rates["worst_late_hours"]), {}
+    worst, starts = program.variable(rates["worst_late_hours"], tables.worst_done), {}
     for number in made:
         visit = tables.visits[number]
         starts[number] = start = program.variable(0, visit.hard_earliest, visit.hard_latest)
@@ -44,6 +47,9 @@ def _add_visits(program: Program, tables: Tables, made: list[int]) -> dict[int, 
         if visit.latest < visit.hard_latest:
             program.row([(start, 1), (program.variable(rates["late_hours"]), -1)], upper=visit.latest)
             program.row([(start, 1), (worst, -1)], upper=visit.latest)
+        if visit.move_rate:
+            later, sooner = program.variable(visit.move_rate), program.variable(visit.move_rate)
+            program.row([(start, 1), (later, -1), (sooner, 1)], visit.promised, visit.promised)
     for link in tables.links:
         if link.first in starts and link.second in starts:
             program.row([(starts[link.second], 1), (starts[link.first], -1)], link.min_gap, link.max_gap)
@@ -55,13 +61,16 @@ def _add_day(
 ) -> tuple[int, int, int | None]:
     """The columns of the caregiver's leaving, returning and break."""
     caregiver = tables.caregivers[who]
-    leaves, returns = program.variable(0, caregiver.shift_start), program.variable(0, 0, caregiver.shift_end)
+    leaves, returns = (
+        program.variable(0, caregiver.shift_start, caregiver.left_at),
+        program.variable(0, 0, caregiver.shift_end),
+    )
     program.row([(returns, 1), (leaves, -1)], upper=caregiver.max_minutes)
     overtime = program.variable(caregiver.overtime_per_minute * tables.weights["overtime_pay"])
     program.row([(returns, 1), (leaves, -1), (overtime, -1)], upper=caregiver.base_minutes)
     columns = [leaves, *(starts[visit] for visit in order), returns]
-    care = [0.0, *tables.visits.duration[order].tolist(), 0.0]
-    travel = [tables.minutes[leg] for leg in pairwise([caregiver.place, *order, caregiver.place])]
+    care = [caregiver.minutes_out, *tables.visits.duration[order].tolist(), 0.0]
+    travel = [tables.minutes[leg] for leg in pairwise([caregiver.origin, *order, caregiver.place])]
     if not caregiver.has_break:
         for leg, (before, after) in enumerate(pairwise(columns)):
             program.row([(after, 1), (before, -1)], lower=care[leg] + travel[leg])

@@ -5,7 +5,6 @@ from homerounds.instances.instance import Visit
 from homerounds.reports.view import View, window
 
 HEADER = ("caregiver", "caregiver_name", "visit", "name", "start", "end", "window", "address", "remarks", "notes")
-MACHINE_COLUMNS = ("exact_start",)
 
 
 def plan_rows(view: View) -> list[list[object]]:
@@ -32,4 +31,6 @@ def plan_rows(view: View) -> list[list[object]]:
                 rows.append([*visit_row(who, entry.call.visit, times, entry.call.remarks), entry.start])
             else:
                 rows.append([*who, "", entry.title, *times, "", "", "", "", ""])
-    return [[*HEADER, *MACHINE_COLUMNS], *rows]
+    if (now := view.schedule.replanned_at) is None:
+        return [[*HEADER, "exact_start"], *rows]
+    return [[*HEADER, "exact_start", "replanned_at"], *([*row, now] for row in rows)]

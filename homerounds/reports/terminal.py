@@ -41,6 +41,11 @@ def schedule_text(view: View) -> str:
     lines = [f"{view.instance.name}: {count(made, 'visit')} by {count(len(view.rounds), 'caregiver')}", ""]
     if view.unserved:
         lines += ["Not visited", *table((label(visit), reason) for visit, reason in view.unserved), ""]
+    if view.schedule.replanned_at is not None:
+        lines.append(f"{'Changes' if view.changes else 'Nothing changes'} from {clock(view.schedule.replanned_at)}")
+        for who, sentences in view.changes.items():
+            lines += [f"  {who}", *(f"    {sentence}" for sentence in sentences)]
+        lines.append("")
     for day in view.rounds:
         lines += [*_round_lines(day), ""]
     if view.schedule.objective is not None:
@@ -71,4 +76,6 @@ def _term_lines(view: View) -> Iterator[str]:
 def validation_text(verdict: Validation) -> str:
     headline = "Valid" if verdict.valid else f"Not valid: {count(len(verdict.violations), 'violation')}"
     causes = table((violation.cause, violation.message) for violation in verdict.violations)
-    return "\n".join([f"{headline}. Objective {verdict.objective:.6f}", *causes])
+    past = list(table((violation.cause, violation.message) for violation in verdict.excused))
+    excused = ["Excused, since they lie before the plan was revised:", *past] if past else []
+    return "\n".join([f"{headline}. Objective {verdict.objective:.6f}", *causes, *excused])

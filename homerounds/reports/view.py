@@ -99,6 +99,26 @@ class View:
         objective = self.instance.objective
         return paper_terms(objective, self.verdict.terms) if objective.preset == "paper" else {}
 
+    @property
+    def changes(self) -> dict[str, list[str]]:
+        """By caregiver, a sentence for each change that replanning made."""
+        visits = {visit.id: label(visit) for visit in self.instance.visits}
+        people = {caregiver.id: label(caregiver) for caregiver in self.instance.caregivers}
+        sentences: dict[str, list[str]] = {}
+        for change in self.schedule.changes:
+            start, was = clock(change.start or 0), clock(change.previous_start or 0)
+            others = " and ".join(people.get(other, other) for other in change.others)
+            what = {
+                "added": f"added at {start}" + (f", from {others}" if others else ""),
+                "removed": f"at {was} goes to {others or 'the others of its team'}",
+                "moved": f"moves from {was} to {start}",
+                "cancelled": f"at {was} is cancelled",
+                "dropped": f"at {was} is no longer made",
+            }[change.kind]
+            sentence = f"{visits.get(change.visit, change.visit)} {what}"
+            sentences.setdefault(people.get(change.caregiver, change.caregiver), []).append(sentence)
+        return sentences
+
     def base_of(self, caregiver: Caregiver) -> Place | None:
         return caregiver.home or self.instance.centre
 
@@ -120,6 +140,8 @@ class View:
             return "No plan was found, and it is not proved that none exists."
         if missing:
             return f"This plan is partial: it leaves out {count(missing, 'required visit')}."
+        if schedule.replanned_at is not None:
+            return f"This plan keeps every rule from {clock(schedule.replanned_at)} on, and leaves the past as it was."
         if schedule.status == "optimal":
             return "This plan is optimal: it is proved that no valid plan costs less."
         if self.gap_percent is None:

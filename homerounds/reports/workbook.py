@@ -63,6 +63,11 @@ class _Book:
 def plan_workbook(view: View) -> bytes:
     book = _Book()
     book.add("Plan", plan_rows(view), column_notes.PLAN)
+    if view.changes:
+        book.add(
+            "Changes",
+            [["who", "change"], *([who, each] for who, sentences in view.changes.items() for each in sentences)],
+        )
     figures = [[term, round(amount, 2)] for term, amount, _ in view.terms]
     headline: list[list[object]] = [
         ["status", view.schedule.status],

@@ -1,11 +1,12 @@
 """The verdict on a whole schedule. No stored total is trusted."""
 
-from homerounds.instances.instance import Instance
+from homerounds.instances.instance import Caregiver, Instance
 from homerounds.instances.objective import term_weights
 from homerounds.instances.schedule import Schedule
 from homerounds.validation import rules
 from homerounds.validation.findings import Validation, Violation
 from homerounds.validation.legs import Roads
+from homerounds.validation.past import excused
 from homerounds.validation.terms import price
 from homerounds.validation.workday import Workday, rebuild
 
@@ -25,7 +26,9 @@ def check(instance: Instance, schedule: Schedule) -> Validation:
         violations += rules.link_violations(link, calls[link.first], calls[link.second])
     terms = price(instance, days, calls)
     objective = sum(weight * terms[term] for term, weight in term_weights(instance.objective).items())
-    return Validation(valid=not violations, objective=objective, terms=terms, violations=tuple(violations))
+    past = [] if schedule.replanned_at is None else excused(instance, days, schedule.replanned_at, violations)
+    standing = tuple(violation for violation in violations if violation not in past)
+    return Validation(valid=not standing, objective=objective, terms=terms, violations=standing, excused=tuple(past))
 
 
 def workdays(instance: Instance, schedule: Schedule) -> tuple[list[Workday], list[Violation]]:
@@ -50,6 +53,8 @@ def workdays(instance: Instance, schedule: Schedule) -> tuple[list[Workday], lis
             else:
                 visits.append(known[stop.id])
                 starts.append(stop.start)
+        if who not in caregivers and starts and max(starts) < (schedule.replanned_at or 0):
+            caregivers[who] = Caregiver(id=who)  # gone from the day, after making these visits
         if who not in caregivers:
             if route.visits:
                 report("unknown_caregiver", f"{who} is not a caregiver of this day", who)

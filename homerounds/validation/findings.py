@@ -17,9 +17,13 @@ class Violation(Record):
 
 
 class Validation(Record):
-    """The verdict on a schedule, with its cost worked out anew."""
+    """The verdict on a schedule, with its cost worked out anew.
+
+    `excused` lists what a replanned schedule breaks only in the part of the day that was over by then.
+    """
 
     valid: bool
     objective: float
     terms: dict[str, float]
     violations: tuple[Violation, ...]
+    excused: tuple[Violation, ...] = ()

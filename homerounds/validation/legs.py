@@ -22,12 +22,21 @@ class Roads:
 
     def leg(self, origin: Visit | Caregiver, destination: Visit | Caregiver) -> Leg:
         travel = self._travel
+        if not (self._is_placed(origin) and self._is_placed(destination)):
+            return Leg(0, 0)  # the base of a caregiver who has gone from a day that has no centre
         if travel.minutes is None:
             km = crow_km(self._place(origin), self._place(destination))
             return Leg(km / travel.speed_kmh * 60, km)
         row, column = self._row(origin), self._row(destination)
         minutes = travel.minutes[row][column]
         return Leg(minutes, minutes / 60 * travel.speed_kmh if travel.km is None else travel.km[row][column])
+
+    def _is_placed(self, end: Visit | Caregiver) -> bool:
+        if isinstance(end, Visit):
+            return True
+        if self._travel.minutes is None:
+            return bool(end.home or self._centre)
+        return CENTRE in self._rows or home_name(end.id, self._visit_ids) in self._rows
 
     def _place(self, end: Visit | Caregiver) -> Place:
         return end if isinstance(end, Visit) else end.home or self._centre or Place()

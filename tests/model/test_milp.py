@@ -65,7 +65,7 @@ def test_a_bound_above_a_valid_plan_is_never_reported():
     best.offer([[0]])
     for bound in (4, 11, float("inf")):
         best.absorb(Outcome("faulty", bound))
-    schedule = best.schedule("milp", [])
+    schedule = best.schedule("milp", [], [])
     assert (schedule.status, schedule.objective, schedule.lower_bound) == ("feasible", 10, 4)
 
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from homerounds.instances.errors import InputError
 from homerounds.instances.instance import Instance
+from homerounds.instances.parsing import parse_schedule
 from homerounds.instances.schedule import Route, Schedule, Stop
 from homerounds.instances.sheets import cells, names
 from homerounds.instances.sheets.day import Book
@@ -51,7 +52,8 @@ def read_plan(book: Book, instance: Instance | None) -> Schedule:
         )
         for who, stops in rows.items()
     ]
-    return Schedule(routes=tuple(routes))
+    replanned_at = max((row["replanned_at"] for _, row in table.rows if row.get("replanned_at", -1) >= 0), default=None)
+    return parse_schedule({"routes": routes, "replanned_at": replanned_at})
 
 
 def _start(row: Data) -> float | None:

@@ -23,6 +23,7 @@ class Timeline:
         self._first = math.floor(min((shown.day.leaves for shown in view.rounds), default=0) / 60) * 60
         last = math.ceil(max((shown.day.returns for shown in view.rounds), default=0) / 60) * 60
         self._length = max(60, last - self._first)
+        self._now = view.schedule.replanned_at
         every = 60 * math.ceil(self._length / 60 / 14)
         self.tick_width = 100 * every / self._length
         self.ticks = [(self._at(at), f"{at // 60 % 24:02d}") for at in range(self._first, last, every)]
@@ -52,4 +53,4 @@ class Timeline:
             if visit.earliest or visit.latest is not None:
                 closes = math.inf if visit.latest is None else visit.latest
                 bars.append(self._bar("window", visit.earliest, closes, title, lane=number % _LANES))
-        return bars
+        return bars + ([] if self._now is None else [self._bar("now", self._now, self._now, "Replanned")])

@@ -1,0 +1,79 @@
+"""Rules on times as arcs that say `later >= sooner + minutes`. They can all hold unless a cycle gains time."""
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+MIDNIGHT = "midnight"
+_ROUNDING = 1e-7
+_MOST_RULES = 8
+
+
+class Rule(NamedTuple):
+    """A field that the user could change, by the number of the caregiver, visit or link that has it."""
+
+    field: str
+    owner: int
+
+
+@dataclass(eq=False)
+class Arc:
+    sooner: Hashable
+    later: Hashable
+    minutes: float
+    rule: Rule | None = None
+    give: float = math.inf  # the most by which the rule can be eased
+
+
+def gaining_cycle(arcs: list[Arc], eased: dict[Arc, float]) -> tuple[list[Arc], float]:
+    """A cycle of arcs that cannot all hold, and by how many minutes; no arcs if all can. By Bellman and Ford."""
+    times: dict[Hashable, float] = {}
+    came_by: dict[Hashable, Arc] = {}
+    while True:
+        moved = None
+        for arc in arcs:
+            time = times.get(arc.sooner, 0.0) + arc.minutes - eased.get(arc, 0.0)
+            if time > times.get(arc.later, 0.0) + _ROUNDING:
+                times[arc.later], came_by[arc.later], moved = time, arc, arc.later
+        if moved is None:
+            return [], 0.0
+        path: dict[Hashable, Arc] = {}
+        while moved in came_by and moved not in path:
+            path[moved] = came_by[moved]
+            moved = path[moved].sooner
+        if moved in path:
+            cycle = list(path.values())[list(path).index(moved) :]
+            return cycle, sum(arc.minutes - eased.get(arc, 0.0) for arc in cycle)
+
+
+def least_easing(arcs: list[Arc]) -> dict[Rule, float] | None:
+    """The one rule that takes the fewest whole minutes to let all arcs hold, or else a few; None if none do.
+
+    A rule that does it alone is on every gaining cycle, so it is on the first one found.
+    """
+    first, _ = gaining_cycle(arcs, {})
+    alone = [eased for arc in first if arc.rule and (eased := _ease(arcs, arc)) is not None]
+    best = min(alone, key=lambda eased: (sum(eased.values()), _rank(*eased))) if alone else _ease(arcs, None)
+    return None if best is None else {arc.rule: minutes for arc, minutes in best.items() if arc.rule}
+
+
+def _ease(arcs: list[Arc], only: Arc | None) -> dict[Arc, float] | None:
+    eased: dict[Arc, float] = {}
+    while len(eased) <= _MOST_RULES:
+        cycle, gain = gaining_cycle(arcs, eased)
+        if not cycle:
+            return eased
+        minutes = max(1, math.ceil(gain - _ROUNDING))
+        able = [arc for arc in cycle if arc.rule and only in (None, arc) and eased.get(arc, 0) + minutes <= arc.give]
+        if not able:
+            return None
+        chosen = min(able, key=lambda arc: (arc not in eased, _rank(arc)))
+        eased[chosen] = eased.get(chosen, 0.0) + minutes
+    return None
+
+
+def _rank(arc: Arc) -> int:
+    """Between equal amounts, the rule that a coordinator would sooner bend."""
+    order = "max_hours shift_end latest break_latest max_gap shift_start earliest break_earliest min_gap"
+    return order.split().index(arc.rule.field if arc.rule else "")
