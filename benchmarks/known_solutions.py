@@ -11,7 +11,7 @@ from homerounds.instances.tables import tabulate
 from homerounds.model.bounds.generation import FINENESS, Bounds
 from homerounds.model.limits import MOST_TASKS_FOR_COLUMNS, quick_bound
 
-SECONDS = 3
+SECONDS = 2
 
 
 def known() -> Iterator[tuple[str, Instance, float]]:

@@ -1,16 +1,19 @@
 """Joins the methods: search, warm start, prove, validate."""
 
 import math
+import threading
 import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 
+import numpy as np
+
 from homerounds.budget import Budget, stop_on_interrupt
 from homerounds.heuristics.compiling import compile_first
 from homerounds.heuristics.day import build_day
 from homerounds.heuristics.effort import Effort
-from homerounds.heuristics.evaluation import evaluate
+from homerounds.heuristics.evaluation import evaluate, is_timed_exactly
 from homerounds.heuristics.lns import fill_in, search_by_ruin
 from homerounds.heuristics.paper import Island, search_as_paper
 from homerounds.incumbent import Incumbent
@@ -29,6 +32,7 @@ from homerounds.request import PAPER_METHODS, Request
 
 # For a proof with no clock: how often it may look at its budget, over the count of tasks.
 _LOOKS = 40_000
+_TIMING_SECONDS_A_TASK = 3e-4  # kept back where the plan will need an LP for its times
 
 
 def run(instance: Instance, request: Request, budget: Budget) -> Schedule:
@@ -98,8 +102,8 @@ class Hybrid:
 
     def _explain(self, budget: Budget) -> list[Unserved]:
         """This comes after the deadline, so it has a short one of its own."""
-        seconds = 0.3 if budget.stop.is_set() else 0.3 + 0.04 * (budget.deadline - self.began)
-        spare = Budget.of(max(0.3, seconds))
+        seconds = 0.3 if budget.stop.is_set() else 0.3 + 0.07 * max(0.0, budget.deadline - self.began)
+        spare = Budget(time.monotonic() + seconds, threading.Event() if budget.stop.is_set() else budget.stop)
         while True:
             unserved, fuller = explain(self.best.rulebook(), self.best.timed, spare)
             missing = len(self.best.verdict.violations)
@@ -137,6 +141,10 @@ class Hybrid:
         if self.best.optimal or (self.best.routes and budget.spent) or not self.tables.allowed.any():
             return
         self.tell("searching")
+        until = budget
+        if not is_timed_exactly(self.day) and budget.deadline < math.inf:
+            for_timing = min(budget.seconds_left / 3, self.day.rules["tasks"] * _TIMING_SECONDS_A_TASK)
+            budget = replace(budget, deadline=budget.deadline - for_timing)
         effort = Effort(
             budget,
             request.seed,
@@ -145,14 +153,15 @@ class Hybrid:
             request.evaluations,
             on_best=lambda cost: self.tell("searching", cost),
         )
-        start = self.best.starting_orders
+        start, bound = self.best.starting_orders, self.best.bound
         if method == "lns":
-            found = search_by_ruin(self.day, replace(effort, good_enough=self.best.bound), start)
+            found = search_by_ruin(self.day, replace(effort, good_enough=bound if bound < math.inf else 0), start)
         else:
             found = search_as_paper(self.day, method, request.parameters, effort, start, request.polish)
-        self.best.offer(found.orders)
-        if not self.best.complete and method != "lns":
-            self.best.offer(fill_in(self.day, self.best.orders, budget))
+            made = [visit for order in found.orders or [] for visit in order]
+            if np.isinf(np.delete(self.tables.visits.skip_cost, made)).any():
+                found.orders = fill_in(self.day, found.orders, budget)
+        self.best.offer(found.orders, seconds=max(0.3, until.seconds_left))
         self._extend_convergence(found.convergence, began)
 
     def _extend_convergence(self, samples: list[Sample], began: float) -> None:

@@ -80,7 +80,7 @@ class Incumbent:
         if not is_timed_exactly(self.day) or not sound:
             from homerounds.model.timing import time_together
 
-            together = time_together(self.tables, orders, seconds)
+            together = time_together(self.tables, orders, seconds, known=timed)
             sound |= together is not None and self.offer_timed(together)
         return sound
 

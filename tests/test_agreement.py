@@ -10,8 +10,10 @@ from homerounds import Schedule
 from homerounds.budget import Budget
 from homerounds.heuristics.day import build_day
 from homerounds.heuristics.evaluation import evaluate, is_timed_exactly
+from homerounds.heuristics.lns import fill_in
 from homerounds.incumbent import named_routes
 from homerounds.instances.tables import tabulate
+from homerounds.model import timing
 from homerounds.model.child import solve_here
 from homerounds.model.milp.build import build
 from homerounds.model.milp.network import Network
@@ -82,6 +84,15 @@ def test_milp_equals_brute_force(rule, seed):
     assert milp_cost(tables, cutoff=optimum) == approx(optimum, abs=1e-4)
     if seed % 4 == 0:
         assert milp_cost(tables, tight=False) == approx(optimum, abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_with_breaks_left_on_their_legs_the_lp_is_no_worse_than_the_estimate(seed, monkeypatch):
+    monkeypatch.setattr(timing, "_MOST_BREAK_SLOTS", 0)
+    instance = random_day(seed, ["break", "teams", "overtime"], visits=6)
+    day = build_day(tables := tabulate(instance))
+    cost, known = evaluate(day, orders := fill_in(day, None, Budget()))
+    assert validated_cost(instance, time_together(tables, orders, known=known)) <= cost + 1e-6
 
 
 def test_the_cases_include_days_with_and_without_a_plan():

@@ -6,9 +6,10 @@ import random
 
 import pytest
 
-from homerounds import solve, validate
+from homerounds import generate, solve, validate
 from homerounds.instances.parsing import parse_instance
 from homerounds.instances.writing import instance_json
+from homerounds.reasons import misses
 from tests.support.days import RULES, day, random_day
 from tests.support.oracle import all_orders, best_timed, untimed_cost
 
@@ -206,6 +207,25 @@ def test_as_many_visits_are_made_as_can_be_and_proved_causes_hold_in_every_plan(
         made = {visit for order in orders for visit in order}
         if (len(made) > 4 - len(unserved) or made & hopeless) and untimed_cost(lenient, orders) < math.inf:
             assert best_timed(lenient, orders) == math.inf, (orders, unserved)
+
+
+def test_a_visit_for_two_counts_as_one_visit():
+    schedule = solve(
+        day([{**AT_NINE, "caregivers_needed": 2}, AT_NINE, AT_NINE], [{"fixed_cost": 9}] * 2), "lns", iterations=200
+    )
+    assert [visit.id for visit in schedule.unserved] == ["p1"]
+
+
+def test_a_hopeless_visit_does_not_end_the_search_for_the_others():
+    instance = generate(12, preset="agency")
+    hopeless = instance.visits[0].model_copy(update={"id": "x", "skills": ("rare",)})
+    schedule = solve(instance.model_copy(update={"visits": (*instance.visits, hopeless)}), iterations=20_000)
+    assert schedule.objective == pytest.approx(solve(instance, "exact", time_limit=100).objective)
+
+
+def test_a_nearest_miss_holds_when_linked_routes_are_too_many_to_move(monkeypatch):
+    monkeypatch.setattr(misses, "_MOST_MOVED", 0)
+    test_easing_the_named_rule_by_the_named_amount_makes_the_visit_fit(4)
 
 
 @pytest.mark.parametrize("method", ["auto", "bas", "ga", "pso", "lns"])

@@ -17,6 +17,7 @@ from homerounds.instances.tables import Floats, Tables
 
 # Room for rounding in a comparison with a limit; well inside what the validator allows.
 SLACK = 1e-8
+WHOLE_VISIT = 2520  # every size of team divides it
 
 TASK = record(
     place=int,
@@ -33,6 +34,7 @@ TASK = record(
     care=float,
     penalty=float,  # for leaving it out
     required=bool,
+    duty=int,  # its share of a required visit, which has WHOLE_VISIT in all
     first_seat=int,  # the first task of the same visit
     seats=int,
     first_tie=int,  # its ties are ties[first_tie:last_tie]
@@ -70,8 +72,8 @@ RULES = record(
     clash_rate=float,  # for estimates: what a minute of overlap between windows costs
     worst_done=float,
     all_skipped=float,  # the penalties of all optional tasks
-    required=int,
-    missing_penalty=float,  # per required task left out: more than any plan can save by it
+    duties=int,
+    missing_penalty=float,  # per required visit left out: more than any plan can save by it
     linked=bool,
     soft=bool,  # lateness has a price
     flexible=bool,  # starting as soon as possible may not be best
@@ -102,7 +104,7 @@ def build_day(tables: Tables) -> Day:
     ties = _ties(tables, tasks, len(visit_of))
     surcharge = _surcharges(tables, tasks, visit_of)
     rules = _rules(tables, tasks[: len(visit_of)], staff, surcharge)
-    tasks["penalty"][tasks["required"]] = rules["missing_penalty"]
+    tasks["penalty"][tasks["required"]] = rules["missing_penalty"] / tasks["seats"][tasks["required"]]
     minutes, km = np.ascontiguousarray(tables.minutes), np.ascontiguousarray(tables.km)
     km = minutes if np.array_equal(km, minutes) else km
     return Day(
@@ -129,6 +131,7 @@ def _tasks(tables: Tables, visit_of: NDArray[np.int_]) -> Rows:
     real.late_rate = (real.ceiling > real.latest) * weights["late_hours"] / 60 / visits.needed
     real.load = visits.load
     real.required = np.isinf(visits.skip_cost)
+    real.duty = real.required * (WHOLE_VISIT // visits.needed)
     real.promised, real.move_rate = visits.promised, visits.move_rate / visits.needed
     real.penalty = (
         np.where(real.required, 0, visits.skip_cost) * weights["skip_costs"] + visits.drop_cost
@@ -196,7 +199,7 @@ def _rules(tables: Tables, tasks: Rows, staff: Rows, surcharge: Floats) -> Rows:
     rules["care_spread_rate"] = weights["care_spread_hours"] / 60
     rules["clash_rate"] = clash / 60 / tasks["seats"].max(initial=1) * (can_be_late or can_be_early)
     rules["worst_done"], rules["all_skipped"] = tables.worst_done, tasks["penalty"][~tasks["required"]].sum()
-    rules["required"] = tasks["required"].sum()
+    rules["duties"] = tasks["duty"].sum()
     rules["linked"], rules["soft"] = tied > 0, can_be_late
     rules["flexible"] = (
         can_be_early

@@ -41,7 +41,7 @@ class Decoder(Bundle):
 def new_decoder(day: Day, longest: int = 0) -> Decoder:
     count = int(day.rules["tasks"])
     scheme = new_row(SCHEME)
-    scheme["choices"] = len(day.staff) + int(day.rules["required"] < count)
+    scheme["choices"] = len(day.staff) + int(not day.tasks["required"][:count].all())
     scheme["stepwise"] = day.rules["linked"] or day.staff["has_break"].any()
     return Decoder(
         new_editor(new_plan(day, longest)),

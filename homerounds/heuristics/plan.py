@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from homerounds.heuristics.bundle import Bundle
-from homerounds.heuristics.day import Day
+from homerounds.heuristics.day import WHOLE_VISIT, Day
 from homerounds.heuristics.jit import Rows, compiled, inlined, record
 
 STOP = record(
@@ -31,7 +31,7 @@ ROUTE = record(
     time_cost=float,
     worst=float,
     break_start=float,
-    required=int,
+    duties=int,
     penalties=float,  # of its optional tasks
 )
 SEAT = record(route=int, position=int)
@@ -115,14 +115,14 @@ def spread_cost(day: Day, plan: Plan) -> float:
 def cost_without_spreads(day: Day, plan: Plan) -> float:
     """Includes the penalties of the tasks left out."""
     rules = day.rules
-    cost, missing = rules.all_skipped + rules.worst_rate * worst_lateness(day, plan), rules.required
+    cost, missing = rules.all_skipped + rules.worst_rate * worst_lateness(day, plan), rules.duties
     for who in range(len(plan.routes)):
         route = plan.routes[who]
         cost += route.fixed_cost + route.time_cost - route.penalties
-        missing -= route.required
+        missing -= route.duties
     if rules.team_preferences:
         cost += _team_preference_remainder(day, plan)
-    return cost + missing * rules.missing_penalty
+    return cost + missing / WHOLE_VISIT * rules.missing_penalty
 
 
 @compiled

@@ -160,7 +160,7 @@ def measure(day: Day, plan: Plan, who: int) -> bool:
     """Work out all that follows from a route's order alone. False if that already breaks a rule."""
     route, caregiver, stops = plan.routes[who], day.staff[who], plan.stops[who]
     route.working = route.size > 0 or caregiver.is_out
-    km, care, load, surcharge, penalties, required = caregiver.km_done, caregiver.care_done, 0.0, 0.0, 0.0, 0
+    km, care, load, surcharge, penalties, duties = caregiver.km_done, caregiver.care_done, 0.0, 0.0, 0.0, 0
     task = day.tasks[stops[0].task]
     stops[0].place, busy, free, fits = task.place, task.duration, task.floor + task.duration, True
     for position in range(route.size + 1):
@@ -175,14 +175,14 @@ def measure(day: Day, plan: Plan, who: int) -> bool:
         km, care, load = km + stop.leg_km, care + task.care, load + task.load
         if position < route.size:
             surcharge += day.surcharge[following.task, who]
-            required += task.required
+            duties += task.duty
             penalties += 0.0 if task.required else task.penalty
     stops[route.size + 1].due = due = task.ceiling
     for position in range(route.size, -1, -1):
         task = day.tasks[stops[position].task]
         stops[position].due = due = min(task.ceiling, due - stops[position].leg_minutes - task.duration)
     route.km, route.care, route.load, route.busy = km, care, load, busy
-    route.required, route.penalties = required, penalties
+    route.duties, route.penalties = duties, penalties
     route.fixed_cost = caregiver.wage + day.rules.km_rate * km + surcharge if route.working else 0.0
     within = km <= caregiver.max_km + SLACK and load <= caregiver.capacity + SLACK and surcharge < np.inf
     return not route.working or (fits and within)

@@ -89,6 +89,13 @@ class TimedRoute(NamedTuple):
     returns: float
     break_start: float | None
 
+    def break_slot(self, tables: "Tables") -> int | None:
+        """How many stops are over when the break starts, counting leaving and returning."""
+        if self.break_start is None or not tables.caregivers.has_break[self.caregiver]:
+            return None
+        ends = [self.leaves, *(self.starts + tables.visits.duration[self.visits]), self.returns]
+        return sum(bool(end <= self.break_start + 1e-6) for end in ends)
+
 
 @dataclass(frozen=True, eq=False)
 class Tables:

@@ -74,12 +74,14 @@ class Prover:
 
     def _by_columns(self, budget: Budget, then_routes: bool = False, threads: int | None = None) -> bool:
         """Returns whether the matter is settled."""
-        if self.day.rules["tasks"] > MOST_TASKS_FOR_COLUMNS or budget.spent:
+        tasks, kinds = int(self.day.rules["tasks"]), len(set(self.day.staff["kind"].tolist()))
+        first_rounds_seconds = kinds * tasks**2 * 5e-7
+        if tasks > MOST_TASKS_FOR_COLUMNS or first_rounds_seconds > min(budget.seconds_left, 60) or budget.spent:
             return False
         bounds = Bounds(self.tables, self.day, self.cutoff, threads or self.threads)
         levels: tuple[Fineness, ...] = FINENESS[:2] if then_routes else FINENESS
-        limit = budget.part(0.5) if then_routes and self.day.rules["tasks"] <= _PROVABLE_TASKS else budget
-        if not (self.day.rules["flexible"] or then_routes) and self.day.rules["tasks"] <= _FINE_AT_ONCE_TASKS:
+        limit = budget.part(0.5) if then_routes and tasks <= _PROVABLE_TASKS else budget
+        if not (self.day.rules["flexible"] or then_routes) and tasks <= _FINE_AT_ONCE_TASKS:
             levels = levels[1:]  # with no day's length to price, a fine grid costs little more than a coarse one
         for fineness in levels:
             finished = bounds.tighten(fineness, limit)

@@ -1,16 +1,28 @@
 """The best times for routes that depend on each other: a linear program, with a choice of leg for each break."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
+from homerounds.budget import Budget
 from homerounds.instances.tables import Orders, Tables, TimedRoute
 from homerounds.model.limits import horizon
 from homerounds.model.program import Program, solution
 
+# Past this many, the choice of a leg for each break is taken from a known timing instead of being searched.
+_MOST_BREAK_SLOTS = 300
 
-def time_together(tables: Tables, orders: Orders, seconds: float = np.inf) -> list[TimedRoute] | None:
-    """None if no times fit these orders, or none were found in time."""
+
+def time_together(
+    tables: Tables, orders: Orders, seconds: float = np.inf, known: Sequence[TimedRoute] = ()
+) -> list[TimedRoute] | None:
+    """None if no times fit these orders, or none were found in time. `known` is any valid timing of them."""
+    budget = Budget.of(seconds)
+    slots = sum(
+        len(order) + 3 for order, rests in zip(orders, tables.caregivers.has_break, strict=True) if rests and order
+    )
+    breaks = {route.caregiver: route.break_slot(tables) for route in known} if slots > _MOST_BREAK_SLOTS else {}
     program = Program()
     starts = _add_visits(program, tables, sorted({visit for order in orders for visit in order}))
     if not (working := [who for who, order in enumerate(orders) if order or tables.caregivers.is_out[who]]):
@@ -19,8 +31,8 @@ def time_together(tables: Tables, orders: Orders, seconds: float = np.inf) -> li
     end = max(
         horizon(tables) + behind, tables.caregivers.break_latest.max(), tables.visits.hard_earliest.max(initial=0)
     )
-    days = {who: _add_day(program, tables, who, orders[who], starts, end) for who in working}
-    times = _cheapest_then_shortest(program, [(leaves, returns) for leaves, returns, _ in days.values()], seconds)
+    days = {who: _add_day(program, tables, who, orders[who], starts, end, breaks.get(who)) for who in working}
+    times = _cheapest_then_shortest(program, [(leaves, returns) for leaves, returns, _ in days.values()], budget)
     if times is None:
         return None
     return [
@@ -57,7 +69,13 @@ def _add_visits(program: Program, tables: Tables, made: list[int]) -> dict[int, 
 
 
 def _add_day(
-    program: Program, tables: Tables, who: int, order: list[int], starts: dict[int, int], end: float
+    program: Program,
+    tables: Tables,
+    who: int,
+    order: list[int],
+    starts: dict[int, int],
+    end: float,
+    break_slot: int | None,
 ) -> tuple[int, int, int | None]:
     """The columns of the caregiver's leaving, returning and break."""
     caregiver = tables.caregivers[who]
@@ -78,7 +96,8 @@ def _add_day(
     pause = program.variable(0, caregiver.break_earliest, caregiver.break_latest)
     length, reach = caregiver.break_duration, end + caregiver.break_duration
     # slots[i] is 1 where the break comes just before stop i; the last is for after returning.
-    slots = [program.variable(0, 0, 1, integer=True) for _ in range(len(columns) + 1)]
+    choices = [break_slot in (None, slot) for slot in range(len(columns) + 1)]
+    slots = [program.variable(0, 0, float(open_), integer=break_slot is None) for open_ in choices]
     program.row([(slot, 1) for slot in slots], 1, 1)
     for stop, column in enumerate(columns):
         program.row([(column, 1), (pause, -1), *((slot, -reach) for slot in slots[: stop + 1])], length - reach)
@@ -88,24 +107,24 @@ def _add_day(
     return leaves, returns, pause
 
 
-def _cheapest_then_shortest(program: Program, days: list[tuple[int, int]], seconds: float) -> list[float] | None:
+def _cheapest_then_shortest(program: Program, days: list[tuple[int, int]], budget: Budget) -> list[float] | None:
     if any(program.integer):
-        if (legs := _solved(program, seconds)) is None:
+        if (legs := _solved(program, budget.part(0.7))) is None:
             return None
         for column in np.flatnonzero(program.integer):
             program.lower[column] = program.upper[column] = round(legs[column])
             program.integer[column] = False
-    if (cheapest := _solved(program, seconds)) is None:
+    if (cheapest := _solved(program, budget)) is None:
         return None
     priced = [(column, cost) for column, cost in enumerate(program.costs) if cost]
     program.row(priced, upper=sum(cost * cheapest[column] for column, cost in priced))
     program.costs = [0.0] * len(program.costs)
     for leaves, returns in days:
         program.costs[leaves], program.costs[returns] = -1.0, 1.001
-    return _solved(program, seconds) or cheapest
+    return _solved(program, budget) or cheapest
 
 
-def _solved(program: Program, seconds: float) -> list[float] | None:
-    highs = program.to_highs(time_limit=float(seconds), mip_feasibility_tolerance=1e-8)
+def _solved(program: Program, budget: Budget) -> list[float] | None:
+    highs = program.to_highs(time_limit=budget.seconds_left, mip_feasibility_tolerance=1e-8)
     highs.run()
     return solution(highs)

@@ -32,7 +32,7 @@ def explain(book: Rulebook, timed: list[TimedRoute], budget: Budget) -> tuple[li
         elif cause := proved_cause(book, visit, made):
             reasons.append(cause)
         else:
-            miss = openings.nearest_miss(visit, budget.part(3 / (len(left_out) - len(reasons) + 2)))
+            miss = openings.nearest_miss(visit, budget.part(0.5 / (len(left_out) - len(reasons))))
             reasons.append(_by_miss(book, visit, miss, openings.orders))
             if miss and not miss.easing and visits[visit].skip_cost is None:
                 fuller = fuller or miss.applied(openings.orders, visit)

@@ -9,10 +9,11 @@ import numpy as np
 
 from homerounds.budget import Budget
 from homerounds.instances.tables import Orders, TimedRoute
-from homerounds.reasons.clockwork import Rule, least_easing
+from homerounds.reasons.clockwork import MIDNIGHT, Arc, Rule, least_easing
 from homerounds.reasons.rulebook import Rulebook
 
 _MOST_OPENINGS, _MOST_TRIALS = 40, 400
+_MOST_MOVED = 25  # visits
 _COLUMNS = ("who", "position", "before", "after", "free", "due", "spare_minutes", "spare_km", "spare_load")
 
 
@@ -40,16 +41,14 @@ class Openings:
         self.book, self.orders = book, [list[int]() for _ in book.caregivers]
         self.teams: dict[int, list[int]] = {}
         self._breaks: dict[int, int] = {}
+        self._starts: dict[int, float] = {}
         for route in timed:
             self.orders[route.caregiver] = route.visits
-            for visit in route.visits:
+            for visit, start in zip(route.visits, route.starts, strict=True):
                 self.teams.setdefault(visit, []).append(route.caregiver)
-            if route.break_start is not None and book.caregivers[route.caregiver].has_break:
-                ends = [
-                    start + book.visits[visit].duration for visit, start in zip(route.visits, route.starts, strict=True)
-                ]
-                done = (end <= route.break_start + 1e-6 for end in (route.leaves, *ends, route.returns))
-                self._breaks[route.caregiver] = sum(done)
+                self._starts[visit] = start
+            if (slot := route.break_slot(book.tables)) is not None:
+                self._breaks[route.caregiver] = slot
         rows = np.array([row for who in range(len(self.orders)) for row in self._gaps(who)], float).reshape(
             -1, len(_COLUMNS)
         )
@@ -76,7 +75,7 @@ class Openings:
             yield who, position, *leg, frees[position], dues[position], *spares
 
     def nearest_miss(self, visit: int, budget: Budget) -> Miss | None:
-        """The first opening is tried even if the budget is spent."""
+        """A spent budget ends the search only once it has found a miss, or has tried a few openings."""
         best = None
         for trial, (places, breaks, easing) in enumerate(self._trials(visit)):
             if best and (len(easing), sum(easing.values())) >= best.size:
@@ -84,7 +83,7 @@ class Openings:
             if (timing := self._easing_of_times(visit, places, breaks)) is not None:
                 miss = Miss(places, easing | timing)
                 best = miss if best is None or miss.size < best.size else best
-            if (best and not best.easing) or trial == _MOST_TRIALS or budget.spent:
+            if (best and not best.easing) or trial == _MOST_TRIALS or (budget.spent and (best or trial > 10)):
                 break
         return best
 
@@ -93,8 +92,10 @@ class Openings:
         gap, visit, (ranked, over_km, over_load) = self._gap, self.book.visits[number], self._ranked(number)
         most = _MOST_OPENINGS if visit.needed == 1 else 12
         # The best opening of each caregiver comes first, so that a team can be made of different ones.
-        firsts = list({gap["who"][index]: index for index in ranked[::-1]}.values())
-        firsts.sort(key=lambda index: (gap["who"][index] != visit.pinned, ranked.index(index)))
+        best_of: dict[int, int] = {}
+        for index, who in zip(ranked, gap["who"][ranked].tolist(), strict=True):
+            best_of.setdefault(who, index)
+        firsts = [best_of[who] for who in sorted(best_of, key=lambda who: who != visit.pinned)]
         shortlist = list(dict.fromkeys([*firsts[: visit.needed], *ranked]))[: max(most, visit.needed)]
         for team in sorted(combinations(range(len(shortlist)), visit.needed), key=sum):
             chosen = [shortlist[rank] for rank in team]
@@ -139,16 +140,24 @@ class Openings:
         return ranked[able[gap["who"][ranked]]][:400].tolist(), over_km, over_load
 
     def _easing_of_times(self, visit: int, places: dict[int, int], breaks: dict[int, int]) -> dict[Rule, float] | None:
-        """Every route that links tie to the changed ones may move too."""
-        orders = {who: [*self.orders[who][:at], visit, *self.orders[who][at:]] for who, at in places.items()}
-        routes = list(orders)
+        """The routes that links tie to the changed ones may move too, as far as `_MOST_MOVED` goes."""
+        book, orders = (
+            self.book,
+            {who: [*self.orders[who][:at], visit, *self.orders[who][at:]] for who, at in places.items()},
+        )
+        routes, fixed = list(orders), set()
         for who in routes:
-            tied = (other for stop in orders[who] for other in (stop, *self.book.partners(stop)))
-            for other in (other for stop in tied for other in self.teams.get(stop, ()) if other not in orders):
-                orders[other] = self.orders[other]
-                routes.append(other)
-        visits = {stop for order in orders.values() for stop in order}
-        arcs = [arc for stop in sorted(visits) for arc in self.book.window_arcs(stop)]
+            for stop in [tied for own in orders[who] for tied in (own, *book.partners(own))]:
+                for other in (other for other in self.teams.get(stop, ()) if other not in orders):
+                    if sum(map(len, orders.values())) < _MOST_MOVED:
+                        orders[other] = self.orders[other]
+                        routes.append(other)
+                    else:
+                        fixed.add(stop)
+        visits = {stop for order in orders.values() for stop in order} | fixed
+        arcs = [arc for stop in sorted(visits - fixed) for arc in book.window_arcs(stop)]
+        for stop in sorted(fixed):
+            arcs += [Arc(MIDNIGHT, stop, self._starts[stop]), Arc(stop, MIDNIGHT, -self._starts[stop])]
         for who, order in orders.items():
-            arcs += self.book.route_arcs(who, order, breaks.get(who, self._breaks.get(who)))
-        return least_easing([*arcs, *self.book.link_arcs(visits)])
+            arcs += book.route_arcs(who, order, breaks.get(who, self._breaks.get(who)))
+        return least_easing([*arcs, *book.link_arcs(visits)])

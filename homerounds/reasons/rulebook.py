@@ -3,10 +3,18 @@
 import math
 from collections.abc import Collection, Hashable, Iterator
 from itertools import pairwise
+from types import SimpleNamespace
+
+import numpy as np
 
 from homerounds.instances.instance import Instance
 from homerounds.instances.tables import Tables
 from homerounds.reasons.clockwork import MIDNIGHT, Arc, Rule
+
+
+def _plain_rows(table: np.recarray) -> list[SimpleNamespace]:
+    """Their fields read fifty times faster than those of NumPy's rows."""
+    return [SimpleNamespace(**dict(zip(table.dtype.names or (), row, strict=True))) for row in table.tolist()]
 
 
 class Rulebook:
@@ -14,10 +22,7 @@ class Rulebook:
 
     def __init__(self, instance: Instance, tables: Tables, replanning: bool, fixed: Collection[int] = ()) -> None:
         self.instance, self.tables, self.replanning, self._fixed = instance, tables, replanning, fixed
-        self.visits, self.caregivers = list(tables.visits), list(tables.caregivers)
-        self._durations, self._floors, self._ceilings = (
-            tables.visits[name].tolist() for name in ("duration", "hard_earliest", "hard_latest")
-        )
+        self.visits, self.caregivers = _plain_rows(tables.visits), _plain_rows(tables.caregivers)
         self.links_of: dict[int, list[int]] = {}
         for number, link in enumerate(tables.links):
             for visit in (link.first, link.second):
@@ -28,7 +33,7 @@ class Rulebook:
         return [link.first + link.second - visit for link in links if link.apart or not only_apart]
 
     def window_arcs(self, visit: int) -> Iterator[Arc]:
-        own, floor, ceiling = visit not in self._fixed, self._floors[visit], self._ceilings[visit]
+        own, floor, ceiling = visit not in self._fixed, self.visits[visit].hard_earliest, self.visits[visit].hard_latest
         yield Arc(MIDNIGHT, visit, floor, Rule("earliest", visit) if own else None, give=floor)
         if ceiling < math.inf:
             yield Arc(visit, MIDNIGHT, -ceiling, Rule("latest", visit) if own else None)
@@ -44,22 +49,22 @@ class Rulebook:
     def route_arcs(self, who: int, order: list[int], break_before: int | None) -> Iterator[Arc]:
         """`break_before` counts the stops from leaving; one past returning puts the break after the day."""
         caregiver, leaves, returns = self.caregivers[who], ("leaves", who), ("returns", who)
-        start, has_left = float(caregiver.shift_start), caregiver.left_at < math.inf
+        start, has_left = caregiver.shift_start, caregiver.left_at < math.inf
         nodes: list[Hashable] = [leaves, *order, returns]
-        care = [float(caregiver.minutes_out), *(self._durations[visit] for visit in order), 0.0]
+        care = [caregiver.minutes_out, *(self.visits[visit].duration for visit in order), 0.0]
         yield Arc(MIDNIGHT, leaves, start, None if self.replanning else Rule("shift_start", who), give=start)
         if has_left:
             yield Arc(leaves, MIDNIGHT, -start)
-        for stop, leg in enumerate(pairwise([int(caregiver.origin), *order, int(caregiver.place)])):
-            pause = float(caregiver.break_duration) if break_before == stop + 1 else 0.0
+        for stop, leg in enumerate(pairwise([caregiver.origin, *order, caregiver.place])):
+            pause = caregiver.break_duration if break_before == stop + 1 else 0.0
             yield Arc(nodes[stop], nodes[stop + 1], care[stop] + float(self.tables.minutes[leg]) + pause)
         if caregiver.shift_end < math.inf:
-            yield Arc(returns, MIDNIGHT, -float(caregiver.shift_end), Rule("shift_end", who))
+            yield Arc(returns, MIDNIGHT, -caregiver.shift_end, Rule("shift_end", who))
         if caregiver.max_minutes < math.inf:
-            yield Arc(returns, leaves, -float(caregiver.max_minutes), Rule("max_hours", who))
+            yield Arc(returns, leaves, -caregiver.max_minutes, Rule("max_hours", who))
         if break_before is not None and break_before > 0:
-            latest_start = float(caregiver.break_latest) - care[break_before - 1]
+            latest_start = caregiver.break_latest - care[break_before - 1]
             yield Arc(nodes[break_before - 1], MIDNIGHT, -latest_start, Rule("break_latest", who))
         if break_before is not None and break_before < len(nodes):
-            opens, rule = float(caregiver.break_earliest), None if self.replanning else Rule("break_earliest", who)
-            yield Arc(MIDNIGHT, nodes[break_before], opens + float(caregiver.break_duration), rule, give=opens)
+            opens, rule = caregiver.break_earliest, None if self.replanning else Rule("break_earliest", who)
+            yield Arc(MIDNIGHT, nodes[break_before], opens + caregiver.break_duration, rule, give=opens)
