@@ -86,7 +86,10 @@ def _open(path: Source, encoding: str | None) -> Book | str:
             return Book(str(path), workbook_sheets(content))
         text, ending = decode(content, encoding), Path(path).suffix.lower()
         is_json = ending == ".json" or (ending != ".csv" and text[:1000].lstrip().startswith(("{", "[")))
-        return text if is_json or vrptw.is_day(text) or vrptw.is_solution(text) else Book(str(path), [csv_sheet(text)])
+        lines = text.replace("\r\n", "\n").replace("\r", "\n")
+        return (
+            lines if is_json or vrptw.is_day(lines) or vrptw.is_solution(lines) else Book(str(path), [csv_sheet(text)])
+        )
 
 
 def validate(instance: Instance | Source, schedule: Schedule | Source) -> Validation:

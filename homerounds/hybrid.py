@@ -5,27 +5,24 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, partial
 
 import numpy as np
 
 from homerounds.budget import Budget, stop_on_interrupt
-from homerounds.heuristics.compiling import compile_first
+from homerounds.compiling import prepare
 from homerounds.heuristics.day import build_day
 from homerounds.heuristics.effort import Effort
-from homerounds.heuristics.evaluation import evaluate, is_timed_exactly
+from homerounds.heuristics.evaluation import is_timed_exactly
 from homerounds.heuristics.lns import fill_in, search_by_ruin
-from homerounds.heuristics.paper import Island, search_as_paper
+from homerounds.heuristics.paper import search_as_paper
 from homerounds.incumbent import Incumbent
-from homerounds.instances.generator import generate
 from homerounds.instances.instance import Instance
 from homerounds.instances.schedule import Sample, Schedule, Unserved
 from homerounds.instances.tables import tabulate
 from homerounds.model.limits import MOST_TASKS_FOR_COLUMNS, quick_bound
 from homerounds.model.milp.network import refuse_if_too_large
 from homerounds.model.outcome import Outcome
-from homerounds.parameters import Parameters
-from homerounds.progress import COMPILING, Progress
+from homerounds.progress import Progress
 from homerounds.reasons.causes import proved_cause
 from homerounds.reasons.explain import explain
 from homerounds.request import PAPER_METHODS, Request
@@ -47,29 +44,6 @@ def improve(first: Callable[[], Incumbent], request: Request, budget: Budget) ->
     budget = replace(budget, deadline=budget.deadline + prepare(request))
     with stop_on_interrupt(budget.stop):
         return Hybrid(first(), request).run(budget)
-
-
-def prepare(request: Request) -> float:
-    """Compile what the method needs, unless that is cached. Returns the seconds that compiling took."""
-
-    def announce() -> None:
-        if request.progress:
-            request.progress(Progress(COMPILING))
-
-    return compile_first(partial(_rehearse, request.method), announce)
-
-
-@cache
-def _rehearse(method: str) -> None:
-    tables = tabulate(generate(2))
-    day = build_day(tables)
-    cost = evaluate(day, fill_in(day, None, Budget()))[0]
-    if method in PAPER_METHODS:
-        Island(day, Parameters(), 0, 0).advance("ga", 0)
-    if method in ("auto", "exact"):
-        from homerounds.model.prover import rehearse
-
-        rehearse(tables, day, cost)
 
 
 class Hybrid:
@@ -107,7 +81,7 @@ class Hybrid:
         while True:
             unserved, fuller = explain(self.best.rulebook(), self.best.timed, spare)
             missing = len(self.best.verdict.violations)
-            if fuller is None or spare.seconds_left < seconds / 2 or not self.best.offer(fuller):
+            if fuller is None or spare.seconds_left < seconds / 2 or not self.best.offer(fuller, spare.seconds_left):
                 return unserved
             if len(self.best.verdict.violations) == missing:
                 return unserved
@@ -119,6 +93,8 @@ class Hybrid:
 
     def _warm_up_seconds(self, method: str) -> float:
         """Enough search to give a proof a good plan to beat."""
+        if self.request.iterations:
+            return math.inf
         return 0.1 + int(self.day.rules["tasks"]) ** 2 / (400 if method == "exact" else 1000)
 
     def _share_time(self, budget: Budget) -> None:
@@ -187,7 +163,7 @@ class Hybrid:
         stage = "proving with the MILP" if self.request.method == "milp" else "bounding and proving"
 
         def report(outcome: Outcome) -> bool:
-            self.best.absorb(outcome)
+            self.best.absorb(outcome, seconds=max(0.3, budget.seconds_left))
             self.tell(stage)
             return self.best.settled
 
@@ -203,6 +179,7 @@ class Hybrid:
         from homerounds.model.milp.run import solve_as_given
 
         answer, timed = solve_as_given(self.request.model, budget)
+        self.best.forget()
         if timed is not None:
             self.best.offer_timed(timed)
         self.best.absorb(Outcome("given model", answer.bound))

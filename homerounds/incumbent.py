@@ -15,6 +15,7 @@ from homerounds.validation.check import workdays
 
 # A plan within this share of its bound is optimal.
 PROOF_TOLERANCE = 1e-6
+_GARBLED = {"unknown_visit", "unknown_caregiver", "second_route", "repeated"}
 
 
 class Incumbent:
@@ -36,7 +37,7 @@ class Incumbent:
 
     @property
     def complete(self) -> bool:
-        return self.verdict.valid
+        return self.verdict.valid and self._price < math.inf
 
     @property
     def cost(self) -> float:
@@ -84,6 +85,10 @@ class Incumbent:
             sound |= together is not None and self.offer_timed(together)
         return sound
 
+    def forget(self) -> None:
+        """Hold no plan, not even the empty one, which a user's own constraints may forbid."""
+        self._price = math.inf
+
     def offer_timed(self, timed: list[TimedRoute]) -> bool:
         return self.consider(named_routes(self.instance, timed))
 
@@ -97,30 +102,26 @@ class Incumbent:
 
     def start_from(self, schedule: Schedule) -> None:
         """Take a user's plan. Its times may be wrong or absent, so long as some times fit its routes."""
-        schedule = Schedule(routes=schedule.routes)
-        violations = [v for v in check(self.instance, schedule).violations if v.cause != "unserved"]
-        garbled = {"unknown_visit", "unknown_caregiver", "second_route", "repeated"}
-        days = workdays(self.instance, schedule)[0]
-        as_given = {
-            day.caregiver.id: {
-                "leaves": max(0.0, day.leaves),
-                "returns": day.returns,
-                "break_start": day.break_slot()[1],
-            }
-            for day in days
-        }
-        sound = not garbled & {violation.cause for violation in violations}
-        if sound:
-            sound = self.offer(self.orders_of(schedule.routes))
-            sound |= self.consider(
-                tuple(r.model_copy(update=as_given.get(r.caregiver)) for r in schedule.routes if r.visits)
+        # The validator passes over untimed stops, so they get a time for the checks of ids and repeats.
+        stamped = [
+            Route(caregiver=r.caregiver, visits=tuple(Stop(id=s.id, start=0) for s in r.visits))
+            for r in schedule.routes
+        ]
+        faults = [fault for fault in self.judge(tuple(stamped))[0].violations if fault.cause in _GARBLED]
+        if not faults:
+            retimed = self.offer(self.orders_of(schedule.routes))
+            days = {day.caregiver.id: day for day in workdays(self.instance, schedule)[0]}
+            given = tuple(
+                days[r.caregiver].fill_in(r) if r.caregiver in days else r for r in schedule.routes if r.visits
             )
-        if not sound:
-            problems = [v.message for v in violations if v.cause != "untimed"] or ["no times fit its routes"]
-            raise InputError(*(f"warm start: {problem}" for problem in problems))
+            if self.consider(given) or retimed:
+                return
+            faults = [fault for fault in self.judge(given)[0].violations if fault.cause not in ("unserved", "untimed")]
+        problems = [fault.message for fault in faults] or ["no times fit its routes"]
+        raise InputError(*(f"warm start: {problem}" for problem in problems))
 
-    def absorb(self, outcome: Outcome) -> None:
-        self.offer(outcome.orders)
+    def absorb(self, outcome: Outcome, seconds: float = 1.0) -> None:
+        self.offer(outcome.orders, seconds)
         if outcome.bound is not None:
             self._bounds.append(outcome)
 

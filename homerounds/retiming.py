@@ -9,7 +9,10 @@ _PASSES = 20
 
 
 def with_times(instance: Instance, schedule: Schedule) -> Schedule:
-    """The best times that keep those given. If none fit, the soonest, so that the validator can say what breaks."""
+    """The best times that keep those given. If none fit, the soonest, so that the validator can say what breaks.
+
+    In a replanned schedule no new time lies before the replanning, where a broken rule would be excused.
+    """
     if all(stop.start is not None for route in schedule.routes for stop in route.visits):
         return schedule
     best = _best_starts(instance, schedule)
@@ -39,6 +42,7 @@ def _best_starts(instance: Instance, schedule: Schedule) -> dict[str, float] | N
     orders = [[numbers[s.id] for s in stops.get(person.id, ()) if s.id in numbers] for person in instance.caregivers]
     if any(len(set(order)) < len(order) for order in orders):
         return None
+    tables.visits.hard_earliest[:] = tables.visits.hard_earliest.clip(schedule.replanned_at or 0)
     for name, start in _given(schedule).items():
         if name in numbers:
             tables.visits.hard_earliest[numbers[name]] = tables.visits.hard_latest[numbers[name]] = start
@@ -51,7 +55,7 @@ def _soonest_starts(instance: Instance, schedule: Schedule) -> dict[str, float]:
     visits = {visit.id: visit for visit in instance.visits}
     caregivers = {caregiver.id: caregiver for caregiver in instance.caregivers}
     roads, given = Roads(instance), _given(schedule)
-    starts = {visit.id: visit.earliest for visit in instance.visits} | given
+    starts = {visit.id: max(visit.earliest, schedule.replanned_at or 0) for visit in instance.visits} | given
 
     def delay(name: str, until: float) -> None:
         starts[name] = given.get(name, max(starts[name], until))

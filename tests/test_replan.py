@@ -4,7 +4,7 @@ import random
 import pytest
 from pytest import approx
 
-from homerounds import InputError, Visit, generate, read_schedule, replan, solve, validate, write
+from homerounds import InputError, Schedule, Visit, generate, read_schedule, replan, solve, validate, write
 from homerounds.instances.parsing import parse_instance
 from homerounds.instances.writing import instance_json
 from homerounds.validation.legs import Roads
@@ -38,6 +38,52 @@ def test_only_the_past_is_excused():
     stale = OLD.model_copy(update={"replanned_at": 485})
     assert [v.cause for v in validate(day(MORNING, [{"shift_end": 485}]), stale).violations] == ["shift_end"]
     assert [v.visit for v in validate(day([{"skills": ["a"]}] * 2), stale).violations] == ["p2"]
+
+
+@pytest.mark.parametrize(
+    ("caregiver", "route", "cause"),
+    [
+        ({}, {"visits": [("p1", 780), ("p2", 540)]}, "travel"),
+        ({"shift_start": 900}, {"visits": [("p1", 755), ("p2", 800)]}, "shift_start"),
+        (
+            {"break": {"earliest": 700, "latest": 780, "duration": 30}},
+            {"visits": [("p1", 735), ("p2", 755)], "break_start": 745},
+            "break",
+        ),
+    ],
+)
+def test_what_reaches_past_now_is_not_excused(caregiver, route, cause):
+    stops = [{"id": name, "start": start} for name, start in route["visits"]]
+    schedule = Schedule(routes=[{**route, "caregiver": "c1", "visits": stops}], replanned_at=750)
+    assert [violation.cause for violation in validate(day([{}, {}], [caregiver]), schedule).violations] == [cause]
+
+
+def test_a_caregiver_on_the_way_to_a_first_visit_can_be_called_back():
+    revised = replan(day(MORNING, [{"shift_start": 500}]), OLD, 475, **QUICK)
+    assert (revised.status, starts(revised)["c1", "p1"]) == ("feasible", approx(510))
+
+
+def test_a_blank_time_is_never_filled_with_one_that_would_be_excused():
+    edited = plan(c1={"p1": None}).model_copy(update={"replanned_at": 750})
+    assert [v.cause for v in validate(day([{"skills": ["a"], "latest": 600}]), edited).violations] == ["skills"]
+
+
+def test_a_visit_that_runs_long_puts_off_the_break_and_the_return():
+    lunch = [{"break": {"earliest": 490, "latest": 700, "duration": 30}}]
+    for visits, returns in ((MORNING, 620), (MORNING[:1], 500)):
+        stops, times = OLD.routes[0].visits[: len(visits)], {"returns": returns, "break_start": 500}
+        old = Schedule(routes=[{"caregiver": "c1", "visits": stops, **times}])
+        today = day([{**visits[0], "duration": 60}, *visits[1:]], lunch)
+        verdict = validate(today, revised := replan(today, old, 520, **QUICK))
+        assert (verdict.valid, verdict.excused) == (True, ())
+        assert (revised.routes[0].break_start or 540) >= 540
+
+
+def test_a_time_after_midnight_must_say_so():
+    night, old = day([{}, {}]), plan(c1={"p1": 1400, "p2": 1500})
+    with pytest.raises(InputError, match="write 24:30"):
+        replan(night, old, "00:30")
+    assert replan(night, old, "00:30+1", **QUICK).replanned_at == 1470
 
 
 def test_a_caregiver_goes_on_from_where_they_are_and_not_before_now():
@@ -84,6 +130,7 @@ def test_a_visit_that_can_no_longer_be_reached_says_so():
     ("today", "options", "message"),
     [
         (day([{"id": "p2"}]), {"now": 500}, "p1 began at 08:00 but is not in the day"),
+        (day([*MORNING, {"id": "A (row 4)"}]), {"now": 500}, "add a column id"),
         (day(MORNING), {"now": "noonish"}, "is not a time"),
         (day(MORNING), {"now": 500, "change_cost": -1}, "change cost"),
     ],

@@ -1,7 +1,7 @@
 import pytest
 from pytest import approx
 
-from homerounds import InputError, generate, read, solve, validate
+from homerounds import InputError, Objective, Schedule, generate, read, solve, validate
 from homerounds.request import METHODS
 from tests.support.days import day, plan
 
@@ -30,6 +30,19 @@ def test_the_same_seed_iterations_and_threads_give_the_same_schedule(method):
     first, again, other = (solve(generate(30), method, iterations=60, threads=2, seed=s) for s in (1, 1, 2))
     assert first.model_dump() == again.model_dump()
     assert first.routes != other.routes
+
+
+def test_threads_that_reach_the_bound_do_not_race():
+    free = Objective(weights={"km": 0, "care_spread_hours": 0, "wages": 0, "overtime_pay": 0})
+    instance = generate(30, 7).model_copy(update={"objective": free})
+    schedules = [solve(instance, "lns", iterations=20_000, threads=2) for _ in range(5)]
+    assert {(schedule.objective, schedule.routes) for schedule in schedules} == {(0, schedules[0].routes)}
+
+
+def test_an_untimed_warm_start_that_repeats_a_visit_is_refused():
+    twice = Schedule(routes=[{"caregiver": "c1", "visits": [{"id": "p1"}] * 2}])
+    with pytest.raises(InputError, match="warm start: p1 is made more than once"):
+        solve(day([{}]), warm_start=twice)
 
 
 def test_auto_stops_at_a_proof():

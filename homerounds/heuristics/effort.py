@@ -53,9 +53,8 @@ class Trace:
                 self.best = cost
                 self._effort.on_best(cost)
 
-    @property
-    def unbeatable(self) -> bool:
-        return self.best <= self._effort.good_enough + 1e-9
+    def is_unbeatable(self, cost: float) -> bool:
+        return cost <= self._effort.good_enough + 1e-9
 
     def samples(self) -> list[Sample]:
         """One for each improvement, and one for the end."""

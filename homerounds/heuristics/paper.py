@@ -110,11 +110,11 @@ def _evolve_and_polish(island: Island, walker: Walker, method: str, effort: Effo
     leader = clone(walker.search.kept)
     for number in range(_ROUNDS):
         evolved, quenched, ends = ((number + share) / _ROUNDS for share in (0.15, 0.3, 1))
-        while not pace.over and pace.steps_until(evolved, walker) > 0:
+        while not pace.over_for(walker) and pace.steps_until(evolved, walker) > 0:
             before = island.tally["evaluations"]
             island.advance(method, 1)
             walker.steps += int(island.tally["evaluations"] - before)
-        if pace.over:
+        if pace.over_for(walker):
             break
         walker.build(visit_orders(day, island.decoder.editor.plan), effort.budget)
         walker.cool(quench, pace, evolved, quenched)

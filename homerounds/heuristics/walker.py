@@ -74,7 +74,11 @@ class Pace:
 
     @property
     def over(self) -> bool:
-        return self.budget.spent or self.trace.unbeatable
+        return self.budget.spent or self.trace.is_unbeatable(self.trace.best)
+
+    def over_for(self, walker: "Walker") -> bool:
+        """For use while others run. When steps are counted, what they have found so far must not matter."""
+        return self.budget.spent or self.trace.is_unbeatable(walker.best_cost if self.steps else self.trace.best)
 
     def all_steps(self, walker: "Walker") -> float:
         return self.steps or walker.rate * (self.budget.deadline - self.began)
@@ -140,7 +144,7 @@ class Walker:
         for level in range(1, levels + 1):
             progress = begins + (ends - begins) * level / levels
             self.state["temperature"], self.state["spread_share"] = cooling.at(progress)
-            while not pace.over and (steps := pace.steps_until(progress, self)) > 0:
+            while not pace.over_for(self) and (steps := pace.steps_until(progress, self)) > 0:
                 self.walk(min(steps, math.ceil(self.rate * BATCH_SECONDS)))
                 pace.trace.note(self.steps, self.best_cost)
         anneal(self.day, self.search, 0)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from statistics import median
 
 from homerounds.instances.consistency import Problem
-from homerounds.instances.errors import did_you_mean
+from homerounds.instances.errors import did_you_mean, nearest
 from homerounds.instances.instance import Instance, Place
 
 # A place is far if it is both this many km, and this many times the usual distance, from the middle of the others.
@@ -29,6 +29,12 @@ def doubts(instance: Instance) -> Iterator[tuple[Problem, bool]]:
                 if name not in known and (key, name) not in told:
                     told.add((key, name))
                     yield (("visits", index, key), f"{what} {name!r}{did_you_mean(name, known)}"), False
+    needed = {skill for visit in instance.visits for skill in visit.skills}
+    for index, caregiver in enumerate(instance.caregivers):
+        for skill in caregiver.skills:
+            # Short codes such as s1 and s2 are alike without being slips.
+            if skill not in needed and len(skill) > 4 and (meant := nearest(skill, needed - {*caregiver.skills}, 0.8)):
+                yield (("caregivers", index, "skills"), f"no visit needs {skill!r}; did you mean {meant!r}?"), False
 
 
 def _stray_places(instance: Instance) -> Iterator[tuple[Problem, bool]]:
@@ -50,8 +56,12 @@ def _stray_places(instance: Instance) -> Iterator[tuple[Problem, bool]]:
         return math.hypot(one, other)
 
     far = max(_FAR_KM, _FAR_FACTOR * median(km_out(*point) for point in trusted))
+    widest = max(km_out(*point) for point in points.values())
+    if not on_globe and 0 < widest < 0.5 and 2 < max(map(abs, middle)) <= 180:
+        yield (next(iter(points)), "x and y are km, but look like degrees; if so, name them lon and lat"), False
     for where, point in points.items():
         if (km := km_out(*point)) > far:
             swapped = on_globe and km_out(*point[::-1]) <= far
             fix = "its latitude and longitude look swapped" if swapped else "check its coordinates"
+            fix += ", or else those of all the visits are" if swapped and where == ("centre",) else ""
             yield (where, f"this place is far from the others, about {km:,.0f} km; {fix}"), swapped

@@ -8,7 +8,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 # Beyond this, sums of costs and times lose the precision that a proof needs.
 LARGEST_NUMBER = 1e9
 
-_CLOCK = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d))?")
+_CLOCK = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d))?(\+1)?")
 
 
 class Record(BaseModel):
@@ -24,13 +24,17 @@ def clock_to_minutes(value: Any) -> Any:
     match = _CLOCK.fullmatch(value.strip())
     if not match or int(match[1]) > 47:
         raise ValueError(f'{value!r} is not a time: write "HH:MM" or a number of minutes after midnight')
-    return int(match[1]) * 60 + int(match[2]) + int(match[3] or 0) / 60
+    return int(match[1]) * 60 + int(match[2]) + int(match[3] or 0) / 60 + (24 * 60 if match[4] else 0)
 
 
 def clock(minutes: float) -> str:
     """Show minutes after midnight as a clock does, with "+1" for the next day."""
     days, rest = divmod(round(minutes), 24 * 60)
     return f"{rest // 60:02d}:{rest % 60:02d}" + (f"{days:+d}" if days else "")
+
+
+def without_point(value: Any) -> Any:
+    return int(value) if type(value) is float and value.is_integer() else value
 
 
 def _whole_number_to_text(value: Any) -> Any:

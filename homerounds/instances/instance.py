@@ -4,9 +4,9 @@ import datetime
 from collections.abc import Container
 from typing import Annotated, Literal
 
-from pydantic import Field, StrictBool
+from pydantic import BeforeValidator, Field, StrictBool
 
-from homerounds.instances.fields import Amount, Id, Number, Record, Time
+from homerounds.instances.fields import Amount, Id, Number, Record, Time, without_point
 from homerounds.instances.objective import Objective
 
 CENTRE = "centre"
@@ -38,7 +38,7 @@ class Visit(Place):
     may_be_late: StrictBool | None = None
     skills: tuple[Id, ...] = ()
     load: Amount = 0
-    caregivers_needed: Annotated[int, Field(strict=True, ge=1, le=10)] = 1
+    caregivers_needed: Annotated[int, Field(strict=True, ge=1, le=10), BeforeValidator(without_point)] = 1
     excluded: tuple[Id, ...] = ()
     preferred: tuple[Id, ...] = ()
     pinned: Id | None = None

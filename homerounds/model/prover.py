@@ -17,6 +17,7 @@ from homerounds.model.outcome import Outcome
 _MILP_ARCS = 2500  # past this the MILP seldom finishes, so it runs only for those who insist
 _PROVABLE_TASKS = 32  # up to this, listing routes is likely to end in a proof, so it is sure of half the time
 _FINE_AT_ONCE_TASKS = 200
+_LONGEST_START = 12  # seconds for the first rounds of column generation; this also keeps its graphs under 500 MB
 _NODES_WITHOUT_A_CLOCK = 200
 
 
@@ -76,7 +77,11 @@ class Prover:
         """Returns whether the matter is settled."""
         tasks, kinds = int(self.day.rules["tasks"]), len(set(self.day.staff["kind"].tolist()))
         first_rounds_seconds = kinds * tasks**2 * 5e-7
-        if tasks > MOST_TASKS_FOR_COLUMNS or first_rounds_seconds > min(budget.seconds_left, 60) or budget.spent:
+        if (
+            tasks > MOST_TASKS_FOR_COLUMNS
+            or first_rounds_seconds > min(budget.seconds_left, _LONGEST_START)
+            or budget.spent
+        ):
             return False
         bounds = Bounds(self.tables, self.day, self.cutoff, threads or self.threads)
         levels: tuple[Fineness, ...] = FINENESS[:2] if then_routes else FINENESS

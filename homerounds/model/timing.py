@@ -12,6 +12,7 @@ from homerounds.model.program import Program, solution
 
 # Past this many, the choice of a leg for each break is taken from a known timing instead of being searched.
 _MOST_BREAK_SLOTS = 300
+_MOST_NODES = 300  # HiGHS runs in this process here, where Ctrl-C cannot reach it
 
 
 def time_together(
@@ -125,6 +126,6 @@ def _cheapest_then_shortest(program: Program, days: list[tuple[int, int]], budge
 
 
 def _solved(program: Program, budget: Budget) -> list[float] | None:
-    highs = program.to_highs(time_limit=budget.seconds_left, mip_feasibility_tolerance=1e-8)
+    highs = program.to_highs(time_limit=budget.seconds_left, mip_feasibility_tolerance=1e-8, mip_max_nodes=_MOST_NODES)
     highs.run()
     return solution(highs)

@@ -6,14 +6,31 @@ from homerounds.instances.errors import InputError
 from homerounds.instances.fields import clock
 from homerounds.instances.instance import Instance
 from homerounds.instances.schedule import Route, Schedule, Stop
+from homerounds.instances.sheets.people import ROW_NUMBER_ID
 from homerounds.retiming import with_times
 from homerounds.validation.check import workdays
+from homerounds.validation.findings import TOLERANCE
+from homerounds.validation.workday import Workday
 
 
 @dataclass(frozen=True)
 class Promise:
     team: tuple[str, ...]
     start: float
+
+
+def _as_it_went(route: Route, day: Workday, now: float) -> Route:
+    """A visit that has run long may have swallowed the break, or the planned return."""
+    pause = day.fill_in(route).break_start
+    begun = (
+        (start, start + visit.duration) for visit, start in zip(day.visits, day.starts, strict=True) if start < now
+    )
+    if pause is not None and any(start + TOLERANCE < pause < end - TOLERANCE for start, end in begun):
+        pause = None
+    returns = day.returns if day.gaps()[-1][0] + day.legs[-1].minutes <= day.returns + TOLERANCE else None
+    called_back = day.starts[0] >= now and day.caregiver.shift_start > now
+    leaves = max(day.leaves, day.caregiver.shift_start if called_back else 0.0)
+    return route.model_copy(update={"leaves": leaves, "returns": returns, "break_start": pause})
 
 
 class Past:
@@ -29,10 +46,7 @@ class Past:
             if route.caregiver in self.routes:
                 raise InputError(f"schedule: {route.caregiver} has more than one route")
             if day := days.get(route.caregiver):
-                pause = day.break_slot()[1] if route.break_start is None else route.break_start
-                route = route.model_copy(
-                    update={"leaves": max(0.0, day.leaves), "returns": day.returns, "break_start": pause}
-                )
+                route = _as_it_went(route, day, now)
             self.routes[route.caregiver] = route
             for stop in route.visits:
                 known = self.promises.get(stop.id, Promise((), now if stop.start is None else stop.start))
@@ -42,6 +56,14 @@ class Past:
 
     def _require_sound(self, instance: Instance) -> None:
         known, problems = {visit.id for visit in instance.visits}, []
+        if numbered := next(filter(ROW_NUMBER_ID.search, sorted(known | self.promises.keys())), None):
+            raise InputError(f"visit {numbered}: an id made from a row number shifts with the rows; add a column id")
+        times = [route.leaves or 0 for route in self.routes.values()], [p.start for p in self.promises.values()]
+        if self.routes and self.now < min(times[0]) and self.now + 24 * 60 <= max(times[1]) + 60:
+            late = f"{self.now // 60 + 24:.0f}:{self.now % 60:02.0f}"
+            raise InputError(
+                f"now: this plan runs past midnight; write {late}, or its first departure if it has not begun"
+            )
         for name, promise in self.begun.items():
             if name not in known:
                 problems.append(

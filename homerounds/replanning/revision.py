@@ -28,13 +28,15 @@ class Revision(Incumbent):
         """Start from the old plan, less the visits that are gone or that their caregivers can no longer make."""
         past, numbers = self._past, {visit.id: number for number, visit in enumerate(self.instance.visits)}
         staff = {caregiver.id: who for who, caregiver in enumerate(self.instance.caregivers)}
-        kept = {
-            name
-            for name, promise in past.promises.items()
-            if name in numbers
-            and len(promise.team) == self.instance.visits[numbers[name]].caregivers_needed
-            and all(who in staff and self.tables.allowed[numbers[name], staff[who]] for who in promise.team)
-        }
+
+        def still_stands(name: str, promise: Promise) -> bool:
+            visit, team = self.tables.visits[numbers[name]], [staff[who] for who in promise.team if who in staff]
+            in_shift = promise.start + visit.duration <= self.tables.caregivers.shift_end[team]
+            return len(team) == len(promise.team) == visit.needed and all(
+                in_shift & self.tables.allowed[numbers[name], team]
+            )
+
+        kept = {name for name, promise in past.promises.items() if name in numbers and still_stands(name, promise)}
         routes = tuple(
             route.model_copy(update={"visits": tuple(stop for stop in route.visits if stop.id in kept)})
             for who, route in past.routes.items()
@@ -42,8 +44,8 @@ class Revision(Incumbent):
         )
         if kept == past.promises.keys() - past.begun.keys() and self._keeps_to_the_remainder(routes):
             self.consider(routes)
-        self.offer(self.orders_of(routes))
         self._old_orders = self.orders_of(routes)
+        self.offer(self._old_orders)
 
     def _keeps_to_the_remainder(self, routes: tuple[Route, ...]) -> bool:
         """The validator knows nothing of where people are now, so the old times are held to that here."""

@@ -30,7 +30,7 @@ def plan_rows(view: View) -> list[list[object]]:
             if entry.call:
                 rows.append([*visit_row(who, entry.call.visit, times, entry.call.remarks), entry.start])
             else:
-                rows.append([*who, "", entry.title, *times, "", "", "", "", ""])
+                rows.append([*who, "", entry.title, *times, "", "", "", "", entry.start])
     if (now := view.schedule.replanned_at) is None:
         return [[*HEADER, "exact_start"], *rows]
     return [[*HEADER, "exact_start", "replanned_at"], *([*row, now] for row in rows)]

@@ -63,7 +63,8 @@ class Job:
 
 
 def perform(job: Job, stop: threading.Event | None = None) -> Run:
-    from homerounds.hybrid import prepare, run
+    from homerounds.compiling import prepare
+    from homerounds.hybrid import run
 
     prepare(request := job.request())
     began = time.monotonic()

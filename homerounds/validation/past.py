@@ -1,5 +1,7 @@
 """What a replanned schedule cannot help: the day's rules may have changed since its first part was carried out."""
 
+from itertools import pairwise
+
 from homerounds.instances.instance import Instance
 from homerounds.validation.findings import Violation
 from homerounds.validation.workday import Workday
@@ -15,17 +17,26 @@ def excused(instance: Instance, days: list[Workday], now: float, violations: lis
     by_caregiver = {day.caregiver.id: day for day in days}
 
     def is_past(violation: Violation) -> bool:
-        if violation.cause in _NEVER_EXCUSED:
+        day = by_caregiver.get(violation.caregiver or "")
+        if violation.cause in _NEVER_EXCUSED or (day and not _past_comes_first(day, now)):
             return False
         if violation.visit is not None:
-            return violation.visit not in to_come and not (
-                violation.cause in _OF_LINKS and violation.visit in tied_ahead
-            )
-        day = by_caregiver[violation.caregiver or ""]
+            tied = violation.cause in _OF_LINKS and violation.visit in tied_ahead
+            return violation.visit not in to_come and not tied
+        if day is None:
+            return False
+        next_start = min((start for start in day.starts if start >= now), default=None)
+        if next_start is None:
+            return True
         if violation.cause == "shift_start":
-            return day.leaves < now
+            return day.leaves < now and (day.starts[0] < now or day.caregiver.shift_start <= now)
         if violation.cause == "break" and (pause := day.caregiver.break_) and day.leaves < now:
-            return min(pause.latest, day.break_start or pause.latest, max(day.starts)) < now
-        return max(day.starts) < now
+            start = day.break_start
+            return pause.latest < now if start is None else start < now and start + pause.duration <= next_start
+        return False
 
     return list(filter(is_past, violations))
+
+
+def _past_comes_first(day: Workday, now: float) -> bool:
+    return not any(sooner >= now > later for sooner, later in pairwise(day.starts))

@@ -39,6 +39,11 @@ class Workday:
         ends = [start + visit.duration for visit, start in zip(self.visits, self.starts, strict=True)]
         return list(zip([self.leaves, *ends], [*self.starts, self.returns], strict=True))
 
+    def fill_in(self, route: Route) -> Route:
+        """The route that this day was rebuilt from, with the times that it left open."""
+        pause = self.break_slot()[1] if self.break_start is None else self.break_start
+        return route.model_copy(update={"leaves": max(0.0, self.leaves), "returns": self.returns, "break_start": pause})
+
     def break_slot(self) -> tuple[float, float | None]:
         """The minutes by which the break misses its best place in the day, 0 if it fits, and its start there."""
         pause = self.caregiver.break_

@@ -78,6 +78,8 @@ def test_only_an_hhcrsp_day_has_an_hhcrsp_solution(tmp_path):
 def test_vrplib_legs_are_truncated_and_capacity_holds(tmp_path):
     (day := tmp_path / "tiny.vrp").write_text(VRPLIB)
     (plan := tmp_path / "tiny.sol").write_text("Route #1: 1\nRoute #2: 2\nCost 1")
+    assert validate(day, plan).valid
+    plan.write_bytes(plan.read_bytes().replace(b"\n", b"\r"))
     assert validate(day, plan).objective == approx(2 * 1.4 + 2 * 2.8)
     assert solve(day, "lns", iterations=10, warm_start=plan).objective == approx(8.4)
     write(tmp_path / "ours.json", read(day))

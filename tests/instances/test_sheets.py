@@ -230,6 +230,74 @@ def test_night_windows_and_shifts_run_into_the_next_day(from_csv):
     assert (day.visits[0].latest, day.caregivers[0].shift_end, day.caregivers[0].break_.earliest) == (1500, 1800, 1560)
 
 
+@pytest.mark.parametrize(
+    ("written", "hours"),
+    [("2:00-4:00 PM", (14, 16)), ("11-1pm", (11, 13)), ("下午2:00-4:00", (14, 16)), ("10:00 - 12:00 pm", (10, 12))],
+)
+def test_one_half_of_the_day_serves_both_ends_of_a_range(from_csv, written, hours):
+    visit = from_csv(changed(VISITS, earliest="", latest="", window=written)).visits[0]
+    assert (visit.earliest / 60, visit.latest / 60) == hours
+
+
+def test_dates_in_time_cells_reach_into_the_night_and_no_further(from_book):
+    def window(day_of_month):
+        opens, closes = datetime.datetime(2027, 1, 11, 2), datetime.datetime(2027, 1, day_of_month, 3)
+        return from_book(Visits=changed(VISITS, earliest=opens, latest=closes)).visits[0].latest
+
+    assert (window(11), window(12)) == (180, 1620)
+    with pytest.raises(InputError, match="a sheet holds one day"):
+        window(13)
+
+
+def test_small_hours_are_on_the_next_day_if_everyone_works_nights(from_csv):
+    staff = changed(STAFF, shift_start="22:00", shift_end="06:00")
+    assert from_csv(changed(VISITS, earliest="02:00", latest="03:00"), staff).visits[0].earliest == 26 * 60
+
+
+def test_a_row_number_gives_way_to_a_real_id(from_csv):
+    numbered = [
+        [number or "序号", "患者编号" if row is VISITS[0] else row[0], *row[1:]] for number, row in enumerate(VISITS)
+    ]
+    assert from_csv(numbered) == from_csv()
+
+
+def test_a_cell_merged_down_holds_for_each_row(from_book, tmp_path):
+    from_book()
+    book = openpyxl.load_workbook(tmp_path / "day.xlsx")
+    book["Visits"].merge_cells("H3:H4")
+    book.save(tmp_path / "day.xlsx")
+    assert [visit.skills for visit in read(tmp_path / "day.xlsx").visits] == [("insulin",)] * 2
+
+
+@pytest.mark.parametrize(
+    ("sheets", "message"),
+    [
+        ({"Distance (miles)": [["", "centre"], ["centre", 0]]}, "in minutes or in km"),
+        ({"Caregivers": [["id", "Wage (per hour)"], ["01", 15]]}, "for the whole day"),
+        ({"Caregivers": [["id", "break"], ["01", "12:00-13:30 1"]]}, "column break: .* looks like hours"),
+    ],
+)
+def test_a_wrong_unit_is_refused(from_book, sheets, message):
+    with pytest.raises(InputError, match=message):
+        from_book(**sheets)
+
+
+@pytest.mark.parametrize(
+    ("sheets", "message"),
+    [
+        (
+            {"Caregivers": [["id", "skills"], ["01", "insulin"], ["02", "insluin"]]},
+            "row 3, column skills: no visit needs",
+        ),
+        ({"Caregivers": [["id", "Contract hours"], ["01", 37.5]]}, "not for a week"),
+        ({"Visits": [["id", "name", "y", "x", *VISITS[0][4:]], *VISITS[1:]]}, "look like degrees"),
+    ],
+)
+def test_doubts_about_whole_tables(from_book, sheets, message):
+    with pytest.warns(InputWarning, match=message):
+        from_book(**sheets)
+
+
 def test_combined_cells_and_links_on_a_visits_row(from_csv):
     staff = [["id", "shift", "home", "break"], ["01", "7am - 15:00", "41.89, 12.49", "12:00-13:30 30 min"]]
     day = from_csv(changed(VISITS, after="8", min_gap="2 h", same_caregiver_allowed="Yes"), staff)

@@ -87,6 +87,16 @@ def test_a_researcher_can_add_a_constraint():
     assert validate(instance, schedule).valid
 
 
+def test_a_given_model_holds_even_where_making_no_visit_would_be_cheaper():
+    instance = day([{"skip_cost": 0}])
+    model = build_model(instance)
+    model.insist = Constraint(expr=model.made[0] == 1)
+    schedule = solve(instance, model=model, time_limit=60)
+    assert (schedule.status, schedule.objective) == ("optimal", approx(10))
+    model.forbid = Constraint(expr=model.works[0] == 0)
+    assert solve(instance, model=model, time_limit=60).status == "infeasible"
+
+
 @pytest.mark.parametrize("ending", ["lp", "mps"])
 def test_the_written_model_has_the_same_optimum(tmp_path, ending):
     instance = generate(4)

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from homerounds import InputError, generate, read_schedule, solve, validate, write
+from homerounds import InputError, Schedule, generate, read_schedule, solve, validate, write
 from homerounds.reports.terminal import schedule_text
 from homerounds.reports.view import view_of
 from tests.support.command import homerounds
@@ -91,6 +91,21 @@ def test_a_workbook_changed_by_hand_is_timed_and_judged(tmp_path):
     row[4].value = datetime.time(9, 20)
     book.save(path)
     assert [(v.cause, v.visit, v.amount) for v in validate(instance, path).violations] == [("late", "p3", 15)]
+
+
+def test_several_rows_handed_over_in_place_go_by_their_windows(tmp_path):
+    instance = day([{"earliest": hour * 60} for hour in (9, 14, 15, 8, 10, 11)], [{}, {}])
+    rows = "c1,p1,09:00", "c2,p2,", "c2,p3,", "c1,,", "c2,p4,08:00", "c2,p5,10:00", "c2,p6,11:00"
+    (tmp_path / "plan.csv").write_text("\n".join(["caregiver,visit,start", *rows]))
+    stops = read_schedule(tmp_path / "plan.csv", instance).routes[1].visits
+    assert [stop.id for stop in stops] == ["p4", "p5", "p6", "p2", "p3"]
+
+
+def test_the_time_of_a_break_comes_back(tmp_path):
+    instance = day([{}], [{"break": {"earliest": 0, "latest": 900, "duration": 30}}])
+    (route,) = plan(c1={"p1": 100}).routes
+    write(tmp_path / "plan.csv", instance, Schedule(routes=[route.model_copy(update={"break_start": 800.25})]))
+    assert read_schedule(tmp_path / "plan.csv").routes[0].break_start == 800.25
 
 
 def test_blank_times_are_the_best_ones_or_else_show_what_breaks():

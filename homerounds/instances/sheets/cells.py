@@ -3,6 +3,7 @@
 import datetime
 import re
 import unicodedata
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -35,6 +36,7 @@ class Habits:
 
     decimal_marks: frozenset[str] = frozenset()
     bare_times: str | None = None  # "minutes" if one such as 480 is there, "clock" if one such as 0800 is
+    first_date: datetime.date | None = None  # among times that come with a date
     unit: str | None = None  # from the column's heading
     all_small: bool = False  # every number of this column could be hours
 
@@ -117,7 +119,23 @@ def _cell_minutes(cell: Any) -> float | None:
     return round(cell.total_seconds()) / 60 if isinstance(cell, datetime.timedelta) else None
 
 
+def date_in(cell: Any) -> datetime.date | None:
+    """The date that comes with a time, if any."""
+    if isinstance(cell, datetime.datetime):
+        return cell.date() if cell.year > 1900 else None
+    with suppress(ValueError):
+        return datetime.date.fromisoformat(cell[:10]) if isinstance(cell, str) and cell[4:5] == "-" else None
+    return None
+
+
 def time(cell: Any, habits: Habits) -> float:
+    days = (dated - habits.first_date).days if (dated := date_in(cell)) and habits.first_date else 0
+    if (value := 24 * 60 * days + _time_of_day(cell, habits)) > 32 * 60 and days:
+        raise ValueError(f"is not on {habits.first_date} or the night after; a sheet holds one day")
+    return value
+
+
+def _time_of_day(cell: Any, habits: Habits) -> float:
     if (minutes := _cell_minutes(cell)) is not None:
         return minutes
     written = {"noon": "12:00", "midnight": "0:00"}.get(_plain(text(cell)), _plain(text(cell)))
@@ -160,18 +178,22 @@ def _bare_time(written: str, habits: Habits) -> float:
 
 def time_range(cell: Any, habits: Habits) -> tuple[float, float]:
     parts = re.split(r"\s*(?:[-–—~至到]|\bto\b)\s*", _plain(cell))
-    if len(parts) != 2 or (parts[0].isdigit() and len(parts[0]) < 3):
-        raise ValueError("is not a range of times; write it as 08:30-10:00")
     try:
-        return time(parts[0], habits), time(parts[1], habits)
-    except Doubt:
+        first, last = parts
+        # One "pm" or "下午" may serve both ends.
+        if (suffix := re.search(r"[ap]\.?\s?m\.?$", last)) and re.fullmatch(r"(0?\d|1[0-2])([:.]\d\d)?", first):
+            first += suffix[0] if time(first + suffix[0], habits) <= time(last, habits) else "am"
+        if (prefix := re.match("下午|晚上", first)) and last[:1].isdigit():
+            last = prefix[0] + last if time(prefix[0] + last, habits) >= time(first, habits) else last
+        return time(first, habits), time(last, habits)
+    except (Doubt, ValueError):
         raise ValueError("is not a range of times; write it as 08:30-10:00") from None
 
 
 def pause(cell: Any, habits: Habits) -> tuple[float, float, float]:
     if not (parts := re.fullmatch(r"(.+[-–~].+?)(?:\s*[,;(/]|\s+for|\s)\s*(\d[^)]*)\)?", _plain(cell))):
         raise ValueError("needs the range in which the break may start and its length, as 12:00-13:30 30 min")
-    return *time_range(parts[1], habits), minutes(parts[2], Habits())
+    return *time_range(parts[1], habits), minutes(parts[2], Habits(all_small=True))
 
 
 def _length(cell: Any) -> float | None:
@@ -214,6 +236,8 @@ def hours(cell: Any, habits: Habits) -> float:
     value = number(cell, habits) / (60 if habits.unit == "minutes" else 1) if length is None else length / 60
     if value > 48:
         raise ValueError(f"looks like minutes where hours are meant; write {value / 60:.4g}")
+    if value > 24:
+        raise Doubt(value, "is more than a day; these hours are for one day, not for a week")
     return value
 
 

@@ -1,5 +1,6 @@
 """A day from a workbook, or from tables of visits and of caregivers."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -64,6 +65,7 @@ class _Assembly:
         if centre is not None:
             self.data["centre"] = {"lat": centre[0], "lon": centre[1]}
             self.origins.pop(("centre",), None)
+        people.into_the_night(self.data["visits"], self.data["caregivers"])
         self._resolve_names()
         self._add_matrices()
         for sheet in self.book.unnamed():
@@ -122,6 +124,8 @@ class _Assembly:
             raise InputError(f"{self.book.file}: there are no caregivers; {fix}")
         table = self._table(staff or self.book, sheet, names.CAREGIVERS, people.CAREGIVER_READERS)
         people.tidy_rows(table, "caregiver")
+        if re.search(r"hour|/\s*h|小时|时薪", wage := table.headings.get("fixed_cost", ""), re.IGNORECASE):
+            table.problems.append(f"{table.title}column {wage}: must be the wage for the whole day, not for an hour")
         on_a_plane = any("x" in visit for visit in self.data["visits"])
         for number, row in table.rows:
             caregiver = people.caregiver_data(row)
@@ -141,6 +145,8 @@ class _Assembly:
         travel, directory = self.data["travel"], Directory(self.data["visits"] + self.data["caregivers"])
         for role in ("minutes", "km"):
             if sheet := self.book.named(role):
+                if names.identify(sheet.name, names.SHEETS)[1] not in (None, "minutes"):
+                    raise InputError(f"{self.book.file}: sheet {sheet.name}: a matrix must be in minutes or in km")
                 table, legs = read_matrix(self.book.file, sheet, directory, role == "minutes")
                 self.tables.append(table)
                 if legs.keys() != set(places := travel.setdefault("places", list(legs))):

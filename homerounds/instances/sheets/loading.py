@@ -44,7 +44,7 @@ def workbook_sheets(content: bytes) -> list[Sheet]:
         if content.startswith(_ZIP):
             _inspect_archive(content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        grids = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
+        grids = {name: _unmerged(book.get_sheet_by_name(name)) for name in book.sheet_names}
     except BaseException as error:
         # A panic in the reader's Rust is no Exception.
         broken = CalamineError, zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError
@@ -52,6 +52,15 @@ def workbook_sheets(content: bytes) -> list[Sheet]:
             raise InputError(f"the workbook is damaged or has a password ({error}); save it again as .xlsx") from None
         raise
     return [Sheet(name, _filled(enumerate(grid, start=1))) for name, grid in grids.items()]
+
+
+def _unmerged(sheet: Any) -> list[list[Any]]:
+    """A cell that is merged down several rows holds for each of them."""
+    grid = sheet.to_python(skip_empty_area=False)
+    for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
+        for row in grid[top + 1 : bottom + 1]:
+            row[column : column + 1] = grid[top][column : column + 1]
+    return grid
 
 
 def csv_sheet(text: str) -> Sheet:

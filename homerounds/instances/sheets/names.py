@@ -78,6 +78,7 @@ PLAN: Synonyms = {
     "caregiver": "caregiver id|carer|staff|护理员|护理员编号|工号",
     "visit": "id|visit id|编号|访视编号",
     "start": "start time|time|开始|开始时间",
+    "name": "",
     "exact_start": "",
     "order": "stop|sequence|顺序",
     "replanned_at": "",

@@ -1,5 +1,6 @@
 """Rows of visits, caregivers and links, as the data of an instance."""
 
+import re
 from typing import Any
 
 from homerounds.instances.sheets import cells
@@ -8,6 +9,7 @@ from homerounds.instances.sheets.table import Reader, Table
 
 Data = dict[str, Any]
 DAY = 24 * 60
+ROW_NUMBER_ID = re.compile(r" \(row \d+\)$")
 
 LINK_READERS: dict[str, Reader] = {
     "first": cells.names,
@@ -101,6 +103,20 @@ def _run_past_midnight(item: Data, opens: str, closes: str, longest: float) -> N
     if item.get(closes, DAY) < item.get(opens, 0):
         overnight = item[opens] >= 12 * 60 and item[closes] + DAY - item[opens] <= longest
         item[closes] += DAY if overnight or item[closes] == 0 else 0
+
+
+def into_the_night(visits: list[Data], caregivers: list[Data]) -> None:
+    """If everyone works a night shift, a window that closes before any shift begins is on the next day."""
+    if caregivers and all(caregiver.get("shift_end", 0) > DAY for caregiver in caregivers):
+        begins = min(caregiver.get("shift_start", 0) for caregiver in caregivers)
+        ends = max(caregiver["shift_end"] for caregiver in caregivers)
+        for visit in visits:
+            if (
+                "earliest" in visit
+                and visit.get("latest", visit["earliest"]) < begins
+                and visit["earliest"] + DAY < ends
+            ):
+                visit.update({side: visit[side] + DAY for side in ("earliest", "latest") if side in visit})
 
 
 def link_data(table: Table, number: int, row: Data) -> list[Data]:

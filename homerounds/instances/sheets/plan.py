@@ -1,5 +1,6 @@
 """A plan from a workbook or CSV file, which a coordinator may have changed by hand."""
 
+from itertools import groupby
 from typing import Any
 
 from homerounds.instances.errors import InputError
@@ -21,7 +22,7 @@ _READERS: dict[str, Reader] = {
 
 
 def read_plan(book: Book, instance: Instance | None) -> Schedule:
-    """Rows with no visit, such as breaks, and with no caregiver, which are not visited, are passed over."""
+    """Rows for leaving and returning, and those with no caregiver, which are not visited, are passed over."""
     table = read_table(book.file, book.main("plan", names.PLAN), names.PLAN, _READERS, quiet=True)
     table.problems += [
         f"{table.title}there is no column {name}" for name in ("caregiver", "visit") if name not in table.headings
@@ -38,17 +39,23 @@ def read_plan(book: Book, instance: Instance | None) -> Schedule:
         for group in ("visits", "caregivers")
     )
     rows: dict[str, list[Data]] = {}
-    owners = [None, *("caregiver" in row and caregiver_id(row["caregiver"]) for _, row in table.rows), None]
-    for index, (_, row) in enumerate(table.rows):
-        if "visit" in row and (who := owners[index + 1]):
-            stray = who not in (owners[index], owners[index + 2])
-            rows.setdefault(who, []).append(
-                {**row, "visit": visit_id(row["visit"]), "start": _start(row), "stray": stray}
-            )
+    breaks: dict[str, float | None] = {}
+    for who, run in groupby(
+        (row for _, row in table.rows), lambda row: "caregiver" in row and caregiver_id(row["caregiver"])
+    ):
+        together = list(run)
+        for row in together if who else []:
+            if "visit" in row:
+                stop = {"visit": visit_id(row["visit"]), "start": _start(row), "run": together}
+                rows.setdefault(str(who), []).append(row | stop)
+            elif row.get("name") == "break":
+                breaks[str(who)] = _start(row)
     opens = {visit.id: visit.earliest for visit in instance.visits} if instance else {}
     routes = [
         Route(
-            caregiver=who, visits=tuple(Stop(id=stop["visit"], start=stop["start"]) for stop in _in_order(stops, opens))
+            caregiver=who,
+            break_start=breaks.get(who),
+            visits=tuple(Stop(id=stop["visit"], start=stop["start"]) for stop in _in_order(stops, opens)),
         )
         for who, stops in rows.items()
     ]
@@ -73,9 +80,8 @@ def _in_order(stops: list[Data], opens: dict[str, float]) -> list[Data]:
 
     if all("order" in stop for stop in stops):
         return sorted(stops, key=lambda stop: stop["order"])
-    strays = [stop for stop in stops if stop["start"] is None and stop["stray"]]
-    if len(strays) == len(stops):
-        return stops
+    own_rows = max((stop["run"] for stop in stops), key=len)
+    strays = [stop for stop in stops if stop["start"] is None and stop["run"] is not own_rows]
     by_time = iter(sorted((stop for stop in stops if stop["start"] is not None), key=moment))
     route = [stop if stop["start"] is None else next(by_time) for stop in stops if stop not in strays]
     for stray in strays:

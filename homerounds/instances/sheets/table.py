@@ -103,26 +103,31 @@ def _is_aside(table: Table, number: int, row: list[Any]) -> bool:
     return (first.startswith("# ") and not others) or not any(char.isalnum() for char in "".join([first, *others]))
 
 
+def _claim(heading: str, name: str | None) -> int:
+    """Of two columns for one field, its own name comes first and a mere row number last."""
+    return 0 if squash(heading) == squash(name) else 2 if squash(heading) in ("no", "number", "#", "序号") else 1
+
+
 def _columns(
     table: Table, row: int, header: list[Any], synonyms: Synonyms, quiet: bool
 ) -> dict[str, tuple[int, str | None]]:
-    """Each field's column and unit. Of two columns for one field, the one with the field's own name wins."""
+    """Each field's column and unit."""
     columns: dict[str, tuple[int, str | None]] = {}
     identified = [
         (column, cells.text(cell), *identify(cell, synonyms)) for column, cell in enumerate(header) if cell != ""
     ]
-    for column, heading, name, unit in sorted(identified, key=lambda each: squash(each[1]) != squash(each[2])):
+    for column, heading, name, unit in sorted(identified, key=lambda each: _claim(each[1], each[2])):
         where = f"{table.title}row {row}, column {heading:.60}"
         if name is None:
             if not quiet:
                 warn(f"{where}: this column is unknown and is ignored{did_you_mean(heading, synonyms)}")
         elif name in columns:
-            if squash(table.headings[name]) != squash(name) or squash(heading) == squash(name):
+            if _claim(table.headings[name], name) == _claim(heading, name):
                 table.problems.append(
                     f"{where}: this and {table.headings[name]!r} both mean {name}; rename or delete one"
                 )
             elif not quiet:
-                warn(f"{where}: this column is ignored, since there is one named {name}")
+                warn(f"{where}: this column is ignored, since {table.headings[name]!r} gives {name}")
         elif unit == "other":
             table.problems.append(f"{where}: this unit is not supported; use minutes, hours and km")
         else:
@@ -143,9 +148,10 @@ def _check_overflow(
 
 
 def _habits(sheet: Sheet, filled: dict[str, list[tuple[int, Any]]], readers: dict[str, Reader]) -> Habits:
-    marks, times = set(), []
+    marks, times, dates = set(), [], set()
     for name, column_cells in filled.items():
         if readers.get(name) in _TIMES:
+            dates |= {date for _, cell in column_cells if (date := cells.date_in(cell))}
             times += [
                 word
                 for _, cell in column_cells
@@ -156,4 +162,6 @@ def _habits(sheet: Sheet, filled: dict[str, list[tuple[int, Any]]], readers: dic
             marks |= {mark[1] for cell in texts if (mark := re.fullmatch(r"-?\d+([.,])(\d{1,2}|\d{4,})", cell))}
     as_minutes = any(int(word) % 100 >= 60 for word in times)
     as_clock = any(word.startswith("0") for word in times)
-    return Habits(frozenset(marks), "minutes" if as_minutes else "clock" if as_clock else None)
+    return Habits(
+        frozenset(marks), "minutes" if as_minutes else "clock" if as_clock else None, min(dates, default=None)
+    )

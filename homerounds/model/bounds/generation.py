@@ -13,7 +13,7 @@ import numpy as np
 from homerounds.budget import Budget
 from homerounds.heuristics.day import Day
 from homerounds.instances.tables import Floats, Tables
-from homerounds.model.bounds.grid import Fineness, Grid, Roads
+from homerounds.model.bounds.grid import Fineness, Graph, Grid, Roads
 from homerounds.model.bounds.labels import Labels, cheapest_route, new_labels, trace_routes
 from homerounds.model.bounds.master import Columns, Master, Prices
 from homerounds.model.bounds.thresholds import Thresholds
@@ -50,8 +50,13 @@ class Bounds:
 
     def tighten(self, fineness: Fineness, budget: Budget) -> bool:
         """Solve the relaxation, and then again for each count of staff that is lowest. False if cut short."""
+        grid, graphs = Grid(self.roads, fineness), []
+        for kind in range(len(self.roads.headcounts)):
+            if budget.seconds_left <= 0:
+                return False
+            graphs.append(grid.graph(kind))
         with ThreadPoolExecutor(self.threads) as pool:
-            generation = _Generation(self, Grid(self.roads, fineness), pool)
+            generation = _Generation(self, grid, graphs, pool)
             finished, solved = generation.run(self.fewest, self.most, budget), set()
             self.prices = generation.centre.tasks
             while finished and self.bound < self.cutoff and self.roads.day.staff["wage"].any():
@@ -73,14 +78,12 @@ class Bounds:
 class _Generation:
     """Prices are smoothed toward, and boxed around, the best so far; raw ones swing too wildly to converge."""
 
-    def __init__(self, bounds: Bounds, grid: Grid, pool: ThreadPoolExecutor) -> None:
-        self.bounds, self.grid, self.pool = bounds, grid, pool
+    def __init__(self, bounds: Bounds, grid: Grid, graphs: list[Graph], pool: ThreadPoolExecutor) -> None:
+        self.bounds, self.grid, self.graphs, self.pool = bounds, grid, graphs, pool
         self.thresholds = Thresholds(grid)
         self.master = Master(grid, self.thresholds)
         self.centre = Prices(bounds.prices * grid.kept, np.zeros(0))
-        self.jobs = [
-            (kind, leaves) for kind, graph in enumerate(grid.graphs) for leaves in range(len(graph.departures) - 1)
-        ]
+        self.jobs = [(kind, leaves) for kind, graph in enumerate(graphs) for leaves in range(len(graph.departures) - 1)]
         threads = min(bounds.threads, len(self.jobs), 8)
         self.spaces = [new_labels(grid.roads.count, grid.cells, grid.fineness.memory) for _ in range(threads)]
 
@@ -138,7 +141,7 @@ class _Generation:
     def _best_routes(
         self, space: Labels, prices: Floats, extras: Floats, kind: int, leaves: int
     ) -> tuple[float, Columns]:
-        graph = self.grid.graphs[kind]
+        graph = self.graphs[kind]
         least = cheapest_route(graph, space, prices, leaves)
         values = space.nodes["best_value"][: len(graph.tasks)]
         ends = np.argsort(values, kind="stable")[: max(12, 2 * len(prices) // len(self.jobs))]

@@ -97,7 +97,6 @@ class Grid:
         # A task that can be left in no time could be repeated for ever. It is left out, which only relaxes.
         self.kept = np.where(roads.rivals, 1, steps).min(axis=1) >= 1
         self.start_costs = self._start_costs()
-        self.graphs = [self._graph(kind) for kind in range(len(roads.spokesmen))]
 
     def whole_cells(self, minutes: Floats) -> Integers:
         return np.floor(minutes / self.width + NUDGE / 1000).astype(np.int64)
@@ -115,7 +114,7 @@ class Grid:
         costs[(cells < first[:, None]) | (cells > last[:, None])] = np.inf
         return costs
 
-    def _graph(self, kind: int) -> Graph:
+    def graph(self, kind: int) -> Graph:
         roads, who, base = self.roads, self.roads.spokesmen[kind], self.roads.count + kind
         tasks = np.flatnonzero(self.kept & np.isfinite(roads.day.surcharge[:, who]))
         between, surcharge = np.ix_(tasks, tasks), roads.day.surcharge[tasks, who]

@@ -44,7 +44,7 @@ class Master:
         # A shortfall and a surplus for each task; their costs hold its price near the best so far.
         short, over = ([program.variable() for _ in range(self.count)] for _ in range(2))
         self.levels = [program.variable(cost) for cost in thresholds.level_costs]
-        idle = [program.variable(graph.terms["wage"]) for graph in grid.graphs]
+        idle = [program.variable(wage) for wage in roads.day.staff["wage"][roads.spokesmen]]
         for number, task in enumerate(roads.tasks):
             skip = [] if task["required"] else [(program.variable(task["penalty"]), 1)]
             need = float(grid.kept[number])

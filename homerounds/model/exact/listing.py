@@ -63,7 +63,7 @@ def new_listing(grid: Grid, kind: int, earnings: Floats, found: tuple[Rows, NDAr
     steps[count] = grid.whole_cells(leaving["floor"] + day.minutes[leaving["place"], places] - grid.origin)
     home = np.where(
         np.arange(grid.cells)
-        <= grid.last_cell(min(grid.graphs[kind].terms["shift_end"], 1e12) - roads.steps[:count, base])[:, None],
+        <= grid.last_cell(min(day.tasks["ceiling"][count + 2 * who + 1], 1e12) - roads.steps[:count, base])[:, None],
         roads.costs[:count, base, None],
         np.inf,
     )
