@@ -157,3 +157,12 @@ def test_files_of_version_1_open_whole():
     assert instance.caregivers[0].break_.duration == 30
     stored = json.loads((SAMPLES / "schedule-v1.json").read_text())
     assert schedule.model_dump(mode="json", exclude_unset=True) == stored
+
+
+def test_a_workbook_and_a_replanned_schedule_of_version_1_open_whole():
+    assert read(SAMPLES / "day-v1.xlsx") == read(SAMPLES / "day-v1.json")
+    schedule = read_schedule(path := SAMPLES / "schedule-v1-replanned.json")
+    assert schedule.model_dump(mode="json", exclude_unset=True) == json.loads(path.read_text())
+    verdict = validate(SAMPLES / "day-v1-at-noon.json", schedule)
+    assert {violation.cause for violation in verdict.violations} == {"unserved"}
+    assert verdict.objective == pytest.approx(schedule.objective)

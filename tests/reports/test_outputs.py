@@ -101,6 +101,14 @@ def test_several_rows_handed_over_in_place_go_by_their_windows(tmp_path):
     assert [stop.id for stop in stops] == ["p4", "p5", "p6", "p2", "p3"]
 
 
+def test_only_a_departure_that_is_past_comes_back(tmp_path):
+    (route,) = plan(c1={"p1": 100}).routes
+    for now, leaves in ((None, None), (60, 50)):
+        schedule = Schedule(routes=[route.model_copy(update={"leaves": 50})], replanned_at=now)
+        write(tmp_path / "plan.csv", day([{}]), schedule)
+        assert read_schedule(tmp_path / "plan.csv").routes[0].leaves == leaves
+
+
 def test_the_time_of_a_break_comes_back(tmp_path):
     instance = day([{}], [{"break": {"earliest": 0, "latest": 900, "duration": 30}}])
     (route,) = plan(c1={"p1": 100}).routes

@@ -22,7 +22,7 @@ _READERS: dict[str, Reader] = {
 
 
 def read_plan(book: Book, instance: Instance | None) -> Schedule:
-    """Rows for leaving and returning, and those with no caregiver, which are not visited, are passed over."""
+    """Leaving and returning follow from the visits, but for a departure that was past when the day was replanned."""
     table = read_table(book.file, book.main("plan", names.PLAN), names.PLAN, _READERS, quiet=True)
     table.problems += [
         f"{table.title}there is no column {name}" for name in ("caregiver", "visit") if name not in table.headings
@@ -40,6 +40,7 @@ def read_plan(book: Book, instance: Instance | None) -> Schedule:
     )
     rows: dict[str, list[Data]] = {}
     breaks: dict[str, float | None] = {}
+    departures: dict[str, float | None] = {}
     for who, run in groupby(
         (row for _, row in table.rows), lambda row: "caregiver" in row and caregiver_id(row["caregiver"])
     ):
@@ -50,10 +51,13 @@ def read_plan(book: Book, instance: Instance | None) -> Schedule:
                 rows.setdefault(str(who), []).append(row | stop)
             elif row.get("name") == "break":
                 breaks[str(who)] = _start(row)
+            elif row.get("name") == "leave" and (_start(row) or 0) < row.get("replanned_at", 0):
+                departures[str(who)] = _start(row)
     opens = {visit.id: visit.earliest for visit in instance.visits} if instance else {}
     routes = [
         Route(
             caregiver=who,
+            leaves=departures.get(who),
             break_start=breaks.get(who),
             visits=tuple(Stop(id=stop["visit"], start=stop["start"]) for stop in _in_order(stops, opens)),
         )
