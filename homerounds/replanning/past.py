@@ -25,7 +25,7 @@ def _as_it_went(route: Route, day: Workday, now: float) -> Route:
     begun = (
         (start, start + visit.duration) for visit, start in zip(day.visits, day.starts, strict=True) if start < now
     )
-    if pause is not None and any(start + TOLERANCE < pause < end - TOLERANCE for start, end in begun):
+    if pause is not None and any(start - TOLERANCE < pause < end - TOLERANCE for start, end in begun):
         pause = None
     returns = day.returns if day.gaps()[-1][0] + day.legs[-1].minutes <= day.returns + TOLERANCE else None
     called_back = day.starts[0] >= now and day.caregiver.shift_start > now

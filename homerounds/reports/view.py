@@ -9,6 +9,7 @@ from homerounds.instances.objective import paper_terms, term_weights
 from homerounds.instances.schedule import Schedule
 from homerounds.validation import Validation, check
 from homerounds.validation.check import workdays
+from homerounds.validation.findings import TOLERANCE
 from homerounds.validation.workday import Workday
 
 
@@ -167,7 +168,9 @@ def view_of(instance: Instance, schedule: Schedule) -> View:
 
 
 def _round(day: Workday, teams: dict[str, list[Caregiver]]) -> Round:
-    pause, break_start = day.caregiver.break_, day.break_slot()[1]
+    miss, slot = day.break_slot()
+    # A break that fits nowhere is shown only where the schedule itself puts it.
+    pause, break_start = day.caregiver.break_, slot if miss <= TOLERANCE else day.break_start
     calls = []
     for visit, leg, (free, start) in zip(day.visits, day.legs, day.gaps(), strict=False):
         resting = pause.duration if pause and break_start is not None and free - 1e-6 <= break_start < start else 0

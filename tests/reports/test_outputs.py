@@ -109,6 +109,15 @@ def test_only_a_departure_that_is_past_comes_back(tmp_path):
         assert read_schedule(tmp_path / "plan.csv").routes[0].leaves == leaves
 
 
+def test_a_break_that_fits_nowhere_is_not_shown_as_planned():
+    instance = day([{}], [{"break": {"earliest": 100, "latest": 100, "duration": 30}}])
+    assert [entry.kind for entry in view_of(instance, plan(c1={"p1": 100})).rounds[0].entries()] == [
+        "leave",
+        "visit",
+        "return",
+    ]
+
+
 def test_the_time_of_a_break_comes_back(tmp_path):
     instance = day([{}], [{"break": {"earliest": 0, "latest": 900, "duration": 30}}])
     (route,) = plan(c1={"p1": 100}).routes
