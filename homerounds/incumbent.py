@@ -6,15 +6,13 @@ from homerounds.heuristics.day import Day
 from homerounds.heuristics.evaluation import evaluate, is_timed_exactly
 from homerounds.instances.errors import InputError
 from homerounds.instances.instance import Instance
-from homerounds.instances.schedule import Route, Sample, Schedule, Status, Stop, Unserved
+from homerounds.instances.schedule import PROOF_TOLERANCE, Route, Sample, Schedule, Status, Stop, Unserved
 from homerounds.instances.tables import Orders, Tables, TimedRoute
 from homerounds.model.outcome import Outcome
 from homerounds.reasons.rulebook import Rulebook
 from homerounds.validation import Validation, check
 from homerounds.validation.check import workdays
 
-# A plan within this share of its bound is optimal.
-PROOF_TOLERANCE = 1e-6
 _GARBLED = {"unknown_visit", "unknown_caregiver", "second_route", "repeated"}
 
 

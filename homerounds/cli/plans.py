@@ -18,7 +18,7 @@ from homerounds.reports.terminal import schedule_text, validation_text
 from homerounds.reports.view import view_of
 from homerounds.request import METHODS, Request
 from homerounds.retiming import with_times
-from homerounds.validation import check
+from homerounds.validation.check import check, repriced
 
 
 @reads_a_day
@@ -124,11 +124,7 @@ def validate(
     given = homerounds.read_schedule(schedule, instance, encoding=day.encoding)
     plan = with_times(instance := day.on_roads(instance), given)
     verdict = check(instance, plan)
-    # What the file claimed of itself is not passed on, since nothing here proves it.
-    claims = {"status": "feasible" if verdict.valid else "unknown", "lower_bound": None, "gap": None}
-    plan = plan.model_copy(
-        update={**claims, "bound_method": None, "objective": verdict.objective, "terms": verdict.terms}
-    )
+    plan = repriced(plan, verdict)
     for path in output or []:
         homerounds.write(path, instance, plan, tiles=tiles)
     if plan.routes != given.routes and not as_json:

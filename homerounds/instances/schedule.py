@@ -6,6 +6,8 @@ from pydantic import Field
 
 from homerounds.instances.fields import Id, Record, Time
 
+# A plan within this share of its bound is optimal.
+PROOF_TOLERANCE = 1e-6
 Status = Literal["optimal", "feasible", "partial", "infeasible", "unknown"]
 
 

@@ -27,7 +27,6 @@ class Answer:
     """`bound` is infinite where the program is proved infeasible."""
 
     values: list[float] | None = None
-    objective: float | None = None
     bound: float | None = None
     finished: bool = False
 
@@ -40,8 +39,7 @@ def solve_here(
 
     def on_solution(event: Any) -> None:
         nonlocal answer
-        found = event.data_out
-        answer = replace(answer, values=list(found.mip_solution), objective=found.objective_function_value)
+        answer = replace(answer, values=list(event.data_out.mip_solution))
         tell(answer)
 
     def on_tick(event: Any) -> None:
@@ -60,19 +58,15 @@ def solve_here(
     status, info, values = highs.getModelStatus(), highs.getInfo(), solution(highs)
     if status == highspy.HighsModelStatus.kInfeasible:
         return Answer(bound=math.inf, finished=True)
-    objective = None if values is None else info.objective_function_value
     bound = info.mip_dual_bound if any(program.integer) else math.nan
     if status == highspy.HighsModelStatus.kOptimal and not any(program.integer):
         bound = info.objective_function_value
-    return Answer(values, objective, bound if math.isfinite(bound) else answer.bound, finished=True)
+    return Answer(values, bound if math.isfinite(bound) else answer.bound, finished=True)
 
 
 def _completed(program: Program, start: dict[int, float]) -> dict[int, float]:
     """The start with a value for every variable, or nothing if it cannot be completed."""
-    lower, upper = list(program.lower), list(program.upper)
-    for column, value in start.items():
-        lower[column] = upper[column] = value
-    highs = replace(program, lower=lower, upper=upper).to_highs(mip_feasibility_tolerance=1e-8)
+    highs = program.fixed_bounds(start).to_highs(mip_feasibility_tolerance=1e-8)
     highs.run()
     return dict(enumerate(solution(highs) or []))
 

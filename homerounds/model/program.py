@@ -1,7 +1,7 @@
 """A linear or mixed-integer program as plain arrays, which is how HiGHS is given every problem."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import highspy
@@ -39,6 +39,18 @@ class Program:
         self.row_starts.append(len(self.columns))
         self.row_lower.append(lower)
         self.row_upper.append(upper)
+
+    def fixed_bounds(self, values: dict[int, float]) -> "Program":
+        """The same rows and costs, with these columns held at these values."""
+        lower, upper = list(self.lower), list(self.upper)
+        for column, value in values.items():
+            lower[column] = upper[column] = value
+        return replace(self, lower=lower, upper=upper)
+
+    def with_integers_at(self, values: list[float]) -> "Program":
+        """The linear program that is left once the integers are rounded from this solution."""
+        rounded = {column: float(round(values[column])) for column, integer in enumerate(self.integer) if integer}
+        return replace(self.fixed_bounds(rounded), integer=[False] * len(self.integer))
 
     def to_highs(self, **options: Any) -> highspy.Highs:
         highs = new_highs(**options)

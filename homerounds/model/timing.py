@@ -112,9 +112,7 @@ def _cheapest_then_shortest(program: Program, days: list[tuple[int, int]], budge
     if any(program.integer):
         if (legs := _solved(program, budget.part(0.7))) is None:
             return None
-        for column in np.flatnonzero(program.integer):
-            program.lower[column] = program.upper[column] = round(legs[column])
-            program.integer[column] = False
+        program = program.with_integers_at(legs)
     if (cheapest := _solved(program, budget)) is None:
         return None
     priced = [(column, cost) for column, cost in enumerate(program.costs) if cost]

@@ -4,6 +4,7 @@ import statistics
 from dataclasses import dataclass, replace
 from itertools import combinations
 
+from homerounds.instances.schedule import PROOF_TOLERANCE
 from homerounds.studies.runs import Run
 
 SIGNIFICANCE = 0.05
@@ -56,7 +57,7 @@ def _reference(runs: list[Run]) -> tuple[float | None, str]:
     best = min((run.objective for run in runs if run.objective is not None), default=None)
     if best is None:
         return None, "none"
-    close = 1e-6 * max(1.0, best)
+    close = PROOF_TOLERANCE * max(1.0, best)
     bounds = [run.lower_bound for run in runs if run.lower_bound is not None and run.lower_bound <= best + close]
     if not bounds:
         return None, "none"

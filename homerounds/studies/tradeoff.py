@@ -8,7 +8,7 @@ from homerounds.instances.instance import Instance
 from homerounds.instances.objective import Term, term_weights
 from homerounds.instances.schedule import Schedule
 from homerounds.reports.plots import new_figure, picture, plain
-from homerounds.validation import check
+from homerounds.validation.check import check, repriced
 
 _MONEY: tuple[Term, ...] = ("wages", "overtime_pay", "km", "not_preferred", "skip_costs")
 _PUNCTUALITY: tuple[Term, ...] = ("early_hours", "late_hours", "worst_late_hours")
@@ -42,9 +42,7 @@ def sweep(instance: Instance, solve: Callable[[Instance], Schedule]) -> list[Cho
         objective = instance.objective.model_copy(update={"weights": swept})
         found = solve(instance.model_copy(update={"objective": objective}))
         if (verdict := check(instance, found)).valid:
-            terms = verdict.terms
-            unproved = {"status": "feasible", "lower_bound": None, "gap": None, "bound_method": None}
-            schedule = found.model_copy(update={**unproved, "objective": verdict.objective})
+            terms, schedule = verdict.terms, repriced(found, verdict)
             cost = sum(weights[term] * terms[term] for term in _MONEY)
             choices.append(Choice(cost, terms["early_hours"] + terms["late_hours"], terms[balance], schedule))
     return non_dominated(choices)

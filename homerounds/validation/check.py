@@ -31,6 +31,16 @@ def check(instance: Instance, schedule: Schedule) -> Validation:
     return Validation(valid=not standing, objective=objective, terms=terms, violations=standing, excused=tuple(past))
 
 
+def repriced(schedule: Schedule, verdict: Validation) -> Schedule:
+    """The schedule at the verdict's cost, without its claims to a bound or a proof, which no verdict backs."""
+    price = {
+        "status": "feasible" if verdict.valid else "unknown",
+        "objective": verdict.objective,
+        "terms": verdict.terms,
+    }
+    return schedule.model_copy(update={**price, "lower_bound": None, "gap": None, "bound_method": None})
+
+
 def workdays(instance: Instance, schedule: Schedule) -> tuple[list[Workday], list[Violation]]:
     """The day of each working caregiver, and the parts of the schedule that make no sense."""
     caregivers = {caregiver.id: caregiver for caregiver in instance.caregivers}

@@ -1,7 +1,6 @@
 """Solves the MILP, from a warm start if there is one."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from itertools import pairwise
 from math import inf
 from typing import Any
@@ -57,12 +56,7 @@ def solve_as_given(model: Model, budget: Budget, **options: Any) -> tuple[Answer
 
 def _without_leaks(program: Program, values: list[float]) -> list[float]:
     """Solve again with the integers rounded: a big-M turns their small errors into minutes."""
-    lower, upper = list(program.lower), list(program.upper)
-    for column, integer in enumerate(program.integer):
-        if integer:
-            lower[column] = upper[column] = round(values[column])
-    fixed = replace(program, lower=lower, upper=upper, integer=[False] * len(lower))
-    return solve_here(fixed, {}, {}, lambda answer: None).values or values
+    return solve_here(program.with_integers_at(values), {}, {}, lambda answer: None).values or values
 
 
 def _reader(columns: dict[int, int], values: list[float]) -> Callable[[Any], float]:
