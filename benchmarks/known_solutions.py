@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 from benchmarks.common import data, heading, paper_optima, row
 from homerounds import Instance, read, validate
-from homerounds.budget import Budget
-from homerounds.heuristics.day import build_day
 from homerounds.instances.tables import tabulate
 from homerounds.model.bounds.generation import FINENESS, Bounds
 from homerounds.model.limits import MOST_TASKS_FOR_COLUMNS, quick_bound
+from homerounds.routing.budget import Budget
+from homerounds.routing.day import build_day
 
 SECONDS = 2
 

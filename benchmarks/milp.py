@@ -4,11 +4,11 @@ from math import inf
 
 from benchmarks.common import compile_everything, heading, paper_optima, row, timed
 from homerounds import Instance, solve
-from homerounds.budget import Budget
 from homerounds.instances.tables import tabulate
 from homerounds.model.milp.build import build
 from homerounds.model.milp.network import Network
 from homerounds.model.milp.run import solve_as_given
+from homerounds.routing.budget import Budget
 
 
 def plain_bound(instance: Instance) -> float:

@@ -6,8 +6,8 @@ from statistics import mean
 
 from benchmarks.common import compile_everything, data, heading, row
 from homerounds import Instance, compare, read, solve
+from homerounds.api.compare import Study
 from homerounds.instances.objective import paper_terms
-from homerounds.studies.compare import Study
 from homerounds.studies.statistics import paired_tests
 
 ROOT = Path(__file__).parents[1]

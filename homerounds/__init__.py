@@ -3,17 +3,18 @@
 The names in `__all__` are the public interface. Every submodule is private and may change.
 """
 
-from homerounds.files import read, read_schedule, validate
+from homerounds.api.compare import compare
+from homerounds.api.files import read, validate
+from homerounds.api.outputs import write
+from homerounds.api.replan import replan
+from homerounds.api.solve import build_model, solve
+from homerounds.formats.reading import read_schedule
+from homerounds.heuristics.paper.parameters import Parameters
 from homerounds.instances.errors import InputError, InputWarning
 from homerounds.instances.generator import generate
 from homerounds.instances.instance import Break, Caregiver, Instance, Link, Place, Travel, Visit
 from homerounds.instances.objective import Objective
 from homerounds.instances.schedule import Route, Schedule, Stop, Unserved
-from homerounds.outputs import write
-from homerounds.parameters import Parameters
-from homerounds.replanning.replan import replan
-from homerounds.solve import build_model, solve
-from homerounds.studies.compare import compare
 from homerounds.validation import Validation, Violation
 
 __all__ = [

@@ -7,19 +7,19 @@ import pytest
 from pytest import approx
 
 from homerounds import Schedule
-from homerounds.budget import Budget
-from homerounds.heuristics.day import build_day
-from homerounds.heuristics.evaluation import evaluate, is_timed_exactly
-from homerounds.heuristics.lns import fill_in
-from homerounds.incumbent import named_routes
+from homerounds.heuristics.lns.driver import fill_in
 from homerounds.instances.tables import tabulate
 from homerounds.model import timing
-from homerounds.model.child import solve_here
 from homerounds.model.milp.build import build
 from homerounds.model.milp.network import Network
 from homerounds.model.milp.run import OPTIONS, start_values
 from homerounds.model.milp.standard_form import standard_form
+from homerounds.model.solver_process import solve_here
 from homerounds.model.timing import time_together
+from homerounds.routing.budget import Budget
+from homerounds.routing.day import build_day
+from homerounds.routing.evaluation import evaluate, is_timed_exactly
+from homerounds.solving.incumbent import named_routes
 from homerounds.validation import check
 from tests.support.days import mixed_day, random_day
 from tests.support.oracle import CASES, all_orders, best_timed, solved_case, untimed_cost

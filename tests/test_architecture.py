@@ -1,6 +1,9 @@
+"""The layout that docs/architecture.md describes."""
+
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -8,34 +11,57 @@ import pytest
 import homerounds
 
 PACKAGE = Path(homerounds.__file__).parent
-SHARED = {"budget", "parameters"}
+SOLVERS = {"routing", "heuristics", "model", "solving"}
 MAY_IMPORT = {
     "instances": set(),
     "validation": {"instances"},
-    "heuristics": {"instances", *SHARED},
-    "model": {"instances", "heuristics", *SHARED},
-    "reasons": {"instances", *SHARED},
-    "reports": {"instances", "validation"},
+    "routing": {"instances"},
+    "heuristics": {"instances", "routing"},
+    "model": {"instances", "routing"},
+    "formats": {"instances"},
+    "maps": {"instances", "formats"},
+    "reports": {"instances", "validation", "formats"},
+    "solving": {"instances", "validation", "formats", "routing", "heuristics", "model"},
+    "studies": {"instances", "validation", "formats", "reports", "routing", "heuristics", "solving"},
+    "api": {"instances", "validation", "formats", "maps", "reports", "studies", *SOLVERS},
+    "cli": {"instances", "validation", "formats", "maps", "reports", "heuristics", "solving", "studies", "api"},
 }
 
 
 def imports(folder):
+    """Each imported name in full, those inside functions too."""
     for path in (PACKAGE / folder).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom):
-                yield node.module
+                assert node.level == 0, f"{path} has a relative import, which this test cannot follow"
+                yield from (f"{node.module}.{alias.name}" for alias in node.names)
             elif isinstance(node, ast.Import):
                 yield from (alias.name for alias in node.names)
 
 
+def packages_used_by(folder):
+    """The public names at the root count as `api`."""
+    names = ([*name.split("."), "api"][1] for name in imports(folder) if name.split(".")[0] == "homerounds")
+    return {name if name in MAY_IMPORT else "api" for name in names} - {folder}
+
+
+def test_every_package_has_its_rule_and_no_module_stands_loose():
+    assert {path.parent.name for path in PACKAGE.glob("*/*.py")} == set(MAY_IMPORT)
+    assert {path.name for path in PACKAGE.glob("*.py")} == {"__init__.py", "__main__.py"}
+
+
 @pytest.mark.parametrize("folder", MAY_IMPORT)
 def test_imports_run_toward_instances(folder):
-    used = {[*name.split("."), "the top"][1] for name in imports(folder) if name.startswith("homerounds")}
-    assert used <= MAY_IMPORT[folder] | {folder}
+    assert packages_used_by(folder) <= MAY_IMPORT[folder]
+
+
+def test_the_rules_allow_no_circle():
+    assert next(iter(TopologicalSorter(MAY_IMPORT).static_order())) == "instances"
 
 
 def test_the_validator_shares_no_arithmetic_with_the_solvers():
-    assert not {"numpy", "homerounds.instances.tables"} & set(imports("validation"))
+    shared = ("numpy", "homerounds.instances.tables")
+    assert not [name for name in imports("validation") if name.startswith(shared)]
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["validate", "day-v1.json", "schedule-v1.json"]])

@@ -7,9 +7,9 @@ import sys
 from pathlib import Path
 
 from homerounds import Instance
-from homerounds.heuristics.day import build_day
-from homerounds.incumbent import Incumbent
 from homerounds.instances.tables import tabulate
+from homerounds.routing.day import build_day
+from homerounds.solving.incumbent import Incumbent
 
 _HERE = Path(__file__).parent
 

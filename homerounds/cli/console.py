@@ -4,8 +4,8 @@ import sys
 import threading
 import time
 
-from homerounds.progress import COMPILING, Listener, Progress
 from homerounds.reports.terminal import inert
+from homerounds.solving.progress import COMPILING, Listener, Progress
 
 
 def complain(text: str) -> None:

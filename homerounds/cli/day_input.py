@@ -9,12 +9,12 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from homerounds.api.files import read, with_preset
 from homerounds.cli import options
 from homerounds.cli.console import complain
-from homerounds.files import read, with_preset
+from homerounds.formats.sheets import cells
 from homerounds.instances.errors import InputError
 from homerounds.instances.instance import Instance
-from homerounds.instances.sheets import cells
 
 _SHEETS, _ROADS = "Spreadsheets", "Road times"
 
@@ -54,7 +54,7 @@ class DayInput:
     def on_roads(self, instance: Instance) -> Instance:
         if self.osrm is None:
             return instance
-        from homerounds.instances.osrm import Server, with_road_times
+        from homerounds.maps.osrm import Server, with_road_times
 
         complain("getting road times")
         return with_road_times(instance, Server(self.osrm, self.osrm_limit, self.osrm_snap, cache=self.osrm_cache))

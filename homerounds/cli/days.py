@@ -7,12 +7,12 @@ from typing import Annotated
 from typer import Argument, Option
 
 import homerounds
+from homerounds.api.files import as_instance
+from homerounds.api.outputs import DAY_ENDINGS, check_outputs
 from homerounds.cli import options
 from homerounds.cli.day_input import DayInput, reads_a_day
-from homerounds.files import as_instance
-from homerounds.instances.examples import EXAMPLES, example
-from homerounds.instances.writing import instance_json
-from homerounds.outputs import DAY_ENDINGS, check_outputs
+from homerounds.formats.examples import EXAMPLES, example
+from homerounds.formats.writing import instance_json
 from homerounds.reports.terminal import inert
 
 

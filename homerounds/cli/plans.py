@@ -7,17 +7,17 @@ from typing import Annotated
 from typer import Exit, Option
 
 import homerounds
+from homerounds.api.outputs import SCHEDULE_ENDINGS, check_outputs, check_suited
+from homerounds.api.replan import CHANGE_COST, MOVE_COST
 from homerounds.cli import options
 from homerounds.cli.console import progress_lines
 from homerounds.cli.day_input import DayInput, reads_a_day
-from homerounds.instances import hhcrsp
-from homerounds.outputs import SCHEDULE_ENDINGS, check_outputs, check_suited
-from homerounds.parameters import parameters_from
-from homerounds.replanning.replan import CHANGE_COST, MOVE_COST
+from homerounds.formats import hhcrsp
+from homerounds.heuristics.paper.parameters import parameters_from
 from homerounds.reports.terminal import schedule_text, validation_text
 from homerounds.reports.view import view_of
-from homerounds.request import METHODS, Request
-from homerounds.retiming import with_times
+from homerounds.solving.request import METHODS, Request
+from homerounds.solving.retiming import with_times
 from homerounds.validation.check import check, repriced
 
 
@@ -55,7 +55,7 @@ def solve(
     )
     if day.osrm:
         instance, began = day.on_roads(instance), time.monotonic()
-    from homerounds.hybrid import run
+    from homerounds.solving.hybrid import run
 
     present(instance, run(instance, request, request.budget(began)), output or [], tiles, form)
 

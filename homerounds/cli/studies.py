@@ -7,16 +7,16 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 import homerounds
+from homerounds.api.files import as_instance
+from homerounds.api.outputs import check_outputs
 from homerounds.cli import options
 from homerounds.cli.console import complain, tell_compiling
 from homerounds.cli.day_input import DayInput, reads_a_day
-from homerounds.files import as_instance
-from homerounds.instances.writing import make_folder, require_writable, write_atomically
-from homerounds.outputs import check_outputs
+from homerounds.formats.writing import make_folder, require_writable, write_atomically
 from homerounds.reports.plots import PICTURE_ENDINGS
 from homerounds.reports.rows import csv_bytes
 from homerounds.reports.terminal import figures_text
-from homerounds.request import METHODS, PAPER_METHODS, Request
+from homerounds.solving.request import METHODS, PAPER_METHODS, Request
 from homerounds.studies import staffing as what_if
 from homerounds.studies import tradeoff as sweeps
 from homerounds.studies.report import study_text
@@ -79,7 +79,7 @@ class _Solver:
         self._request, self._total, self._quiet, self._numbers = request, total, quiet, count(1)
 
     def __call__(self, instance: homerounds.Instance) -> homerounds.Schedule:
-        from homerounds.hybrid import run
+        from homerounds.solving.hybrid import run
 
         if not self._quiet:
             complain(f"[{next(self._numbers)}/{self._total}] solving")

@@ -1,1 +1,1 @@
-"""Searches, and the compiled route evaluation that they share."""
+"""Searches for good plans: ruin and recreate in `lns`, and the paper's BAS, GA and PSO in `paper`."""

@@ -6,9 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from homerounds.budget import Budget
 from homerounds.instances.schedule import Sample
 from homerounds.instances.tables import Orders
+from homerounds.routing.budget import Budget
 
 Worker = TypeVar("Worker")
 # Compiled code hears neither the clock nor Ctrl-C, so it runs in batches of about this long.

@@ -1,1 +1,1 @@
-"""The problem and schedule types, and reading, writing and generating them."""
+"""The problem and schedule types, their consistency, the generator and the NumPy tables."""

@@ -4,8 +4,6 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
-from homerounds.budget import Budget
-from homerounds.heuristics.day import Day
 from homerounds.instances.tables import Orders, Tables
 from homerounds.model.bounds.generation import FINENESS, Bounds
 from homerounds.model.bounds.grid import Fineness
@@ -13,6 +11,8 @@ from homerounds.model.exact.proof import RouteProof, routes_are_independent
 from homerounds.model.limits import MOST_TASKS_FOR_COLUMNS
 from homerounds.model.milp.network import MOST_ARCS, arc_count
 from homerounds.model.outcome import Outcome
+from homerounds.routing.budget import Budget
+from homerounds.routing.day import Day
 
 _MILP_ARCS = 2500  # past this the MILP seldom finishes, so it runs only for those who insist
 _PROVABLE_TASKS = 32  # up to this, listing routes is likely to end in a proof, so it is sure of half the time

@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from homerounds.budget import Budget
 from homerounds.instances.tables import Orders, Tables, TimedRoute
 from homerounds.model.limits import horizon
 from homerounds.model.program import Program, solution
+from homerounds.routing.budget import Budget
 
 # Past this many, the choice of a leg for each break is taken from a known timing instead of being searched.
 _MOST_BREAK_SLOTS = 300

@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Iterable
 
-from homerounds.instances.text import FORMULA_MARKS
+from homerounds.formats.text import FORMULA_MARKS
 
 
 def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:

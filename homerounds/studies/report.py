@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from homerounds.instances.writing import write_atomically
+from homerounds.formats.writing import write_atomically
 from homerounds.reports.plots import new_figure, picture, plain
 from homerounds.reports.rows import csv_bytes
 from homerounds.reports.terminal import table

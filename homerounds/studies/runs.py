@@ -7,11 +7,11 @@ import time
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
-from homerounds.budget import Budget
+from homerounds.formats.writing import write_atomically
+from homerounds.heuristics.paper.parameters import parameters_from
 from homerounds.instances.instance import Instance
-from homerounds.instances.writing import write_atomically
-from homerounds.parameters import parameters_from
-from homerounds.request import Request
+from homerounds.routing.budget import Budget
+from homerounds.solving.request import Request
 
 
 @dataclass(frozen=True)
@@ -63,8 +63,8 @@ class Job:
 
 
 def perform(job: Job, stop: threading.Event | None = None) -> Run:
-    from homerounds.compiling import prepare
-    from homerounds.hybrid import run
+    from homerounds.solving.hybrid import run
+    from homerounds.solving.warm_up import prepare
 
     prepare(request := job.request())
     began = time.monotonic()

@@ -3,7 +3,7 @@
 import random
 
 from homerounds import Route, Schedule, Stop
-from homerounds.instances.parsing import parse_instance
+from homerounds.formats.parsing import parse_instance
 
 RULES = (
     "overtime", "max_hours", "max_km", "matrix", "shifts", "homes", "skills", "capacity", "windows", "teams",

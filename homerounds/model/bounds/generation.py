@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from homerounds.budget import Budget
-from homerounds.heuristics.day import Day
 from homerounds.instances.tables import Floats, Tables
 from homerounds.model.bounds.grid import Fineness, Graph, Grid, Roads
 from homerounds.model.bounds.labels import Labels, cheapest_route, new_labels, trace_routes
 from homerounds.model.bounds.master import Columns, Master, Prices
 from homerounds.model.bounds.thresholds import Thresholds
 from homerounds.model.limits import fewest_staff, most_staff, wage_floors
+from homerounds.routing.budget import Budget
+from homerounds.routing.day import Day
 
 FINENESS = (Fineness(5, 4, 40), Fineness(1, 7, 10), Fineness(0.5, 9, 5))
 # As shares of the cutoff: how near the program must be to solved before rows are added, and before it is left.

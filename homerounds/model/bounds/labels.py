@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from homerounds.heuristics.bundle import Bundle, new_row
-from homerounds.heuristics.jit import Row, Rows, compiled, entry, inlined, record
 from homerounds.instances.tables import Floats
 from homerounds.model.bounds.grid import NUDGE, Graph, Integers
+from homerounds.routing.jit.bundle import Bundle, new_row
+from homerounds.routing.jit.decorators import Row, Rows, compiled, entry, inlined, record
 
 LABEL = record(node=int, cell=int, parent=int)
 ARRIVAL = record(node=int, memory=int, parent=int, following=int, cost=float)

@@ -7,12 +7,12 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
-from homerounds.budget import Budget
-from homerounds.heuristics.jit import Rows
 from homerounds.instances.tables import Floats
 from homerounds.model.bounds.grid import Grid, Integers
 from homerounds.model.bounds.thresholds import Thresholds
 from homerounds.model.program import Program
+from homerounds.routing.budget import Budget
+from homerounds.routing.jit.decorators import Rows
 
 _PIVOTS_AT_A_TIME = 1000
 _PRIMAL_SIMPLEX = 4  # which goes on from the last solution when routes are added

@@ -7,9 +7,9 @@ when the master's solution breaks it; its price becomes a step in the cost of th
 
 import numpy as np
 
-from homerounds.heuristics.jit import Rows, record
 from homerounds.instances.tables import Floats
 from homerounds.model.bounds.grid import NUDGE, Grid, Integers
+from homerounds.routing.jit.decorators import Rows, record
 
 NOBODY = -1
 # S(task, cell) <= S(implied, implied_cell), or else <= "the worst lateness is at least this level".

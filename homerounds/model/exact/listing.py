@@ -9,14 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from homerounds.heuristics.bundle import Bundle, new_row
-from homerounds.heuristics.day import SLACK, Day
-from homerounds.heuristics.evaluation import load
-from homerounds.heuristics.jit import Row, Rows, entry, inlined, record
-from homerounds.heuristics.plan import UNSERVED, new_plan
-from homerounds.heuristics.routes import Editor, best_times, measure, new_editor, put, take
 from homerounds.instances.tables import Floats
 from homerounds.model.bounds.grid import Grid, Integers
+from homerounds.routing.day import SLACK, Day
+from homerounds.routing.evaluation import load
+from homerounds.routing.jit.bundle import Bundle, new_row
+from homerounds.routing.jit.decorators import Row, Rows, entry, inlined, record
+from homerounds.routing.plan import UNSERVED, new_plan
+from homerounds.routing.routes import Editor, best_times, measure, new_editor, put, take
 
 CANDIDATE = record(tasks=int, kind=int, excess=float, cost=float, km=float, care=float)  # tasks: one bit each
 FRAME = record(

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from homerounds.heuristics.bundle import Bundle, new_row
-from homerounds.heuristics.day import Day
-from homerounds.heuristics.jit import Row, Rows, entry, inlined, record
 from homerounds.instances.tables import Floats
 from homerounds.model.bounds.grid import Integers
+from homerounds.routing.day import Day
+from homerounds.routing.jit.bundle import Bundle, new_row
+from homerounds.routing.jit.decorators import Row, Rows, entry, inlined, record
 
 SKIP = -1  # the kind of a candidate that leaves one task out
 LEVEL = record(

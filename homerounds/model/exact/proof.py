@@ -3,15 +3,15 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from homerounds.budget import Budget
-from homerounds.heuristics.day import Day
-from homerounds.heuristics.jit import Rows
 from homerounds.instances.tables import Orders
 from homerounds.model.bounds.generation import Bounds, Certificate
 from homerounds.model.bounds.grid import Fineness, Grid
 from homerounds.model.exact.listing import CANDIDATE, list_routes, new_listing
 from homerounds.model.exact.partition import SKIP, new_partition, search_partitions
 from homerounds.model.outcome import Outcome
+from homerounds.routing.budget import Budget
+from homerounds.routing.day import Day
+from homerounds.routing.jit.decorators import Rows
 
 MOST_TASKS = 62  # one bit each
 MOST_ROUTES = 2_000_000  # about 400 MB at the peak

@@ -13,11 +13,11 @@ from pyomo.core import (
     quicksum,
 )
 
-from homerounds.budget import Budget
 from homerounds.instances.objective import TERMS
 from homerounds.model.milp import agency, cuts, paper
 from homerounds.model.milp.network import BASE, Network
 from homerounds.model.milp.paper import Model
+from homerounds.routing.budget import Budget
 
 RULES = (
     paper.eq01_overtime,

@@ -5,9 +5,7 @@ from itertools import pairwise
 from math import inf
 from typing import Any
 
-from homerounds.budget import Budget
 from homerounds.instances.tables import Orders, Tables, TimedRoute
-from homerounds.model.child import Answer, solve_here, solve_in_child
 from homerounds.model.limits import MARGIN
 from homerounds.model.milp.build import build
 from homerounds.model.milp.network import BASE, Network
@@ -15,6 +13,8 @@ from homerounds.model.milp.paper import Model
 from homerounds.model.milp.standard_form import standard_form
 from homerounds.model.outcome import Outcome
 from homerounds.model.program import Program
+from homerounds.model.solver_process import Answer, solve_here, solve_in_child
+from homerounds.routing.budget import Budget
 
 # Presolve has given false proofs on big-M models, so it stays off.
 OPTIONS: dict[str, Any] = {"presolve": "off", "mip_feasibility_tolerance": 1e-7}

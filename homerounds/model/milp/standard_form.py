@@ -5,9 +5,9 @@ from typing import Any
 from pyomo.core import Constraint, Objective, Var, minimize
 from pyomo.repn import generate_standard_repn
 
-from homerounds.budget import Budget
 from homerounds.instances.errors import InputError
 from homerounds.model.program import INFINITY, Program
+from homerounds.routing.budget import Budget
 
 
 def standard_form(model: Any, budget: Budget) -> tuple[Program, dict[int, int]]:

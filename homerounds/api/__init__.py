@@ -1,0 +1,1 @@
+"""The public verbs. They check their arguments and hand the work to the other packages."""

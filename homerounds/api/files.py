@@ -1,0 +1,59 @@
+"""Reading a day, and checking a schedule against it."""
+
+from homerounds.formats.reading import Source, read_instance, read_schedule
+from homerounds.instances.consistency import require_consistent
+from homerounds.instances.errors import InputError
+from homerounds.instances.instance import Instance
+from homerounds.instances.schedule import Schedule
+from homerounds.solving.retiming import with_times
+from homerounds.validation import Validation, check
+
+
+def read(
+    path: Source,
+    *,
+    caregivers: Source | None = None,
+    staff: int | None = None,
+    centre: tuple[float, float] | None = None,
+    encoding: str | None = None,
+    osrm: str | None = None,
+) -> Instance:
+    """Read a day from a workbook, CSV, JSON, HHCRSP or VRPLIB file.
+
+    For a spreadsheet, `caregivers` is a table of them, or `staff` a number on a standard contract, and `centre` is
+    (lat, lon). With `osrm`, the address of a server, the coordinates are sent there for road times.
+    Raises `InputError` with every problem listed by its place, and gives an `InputWarning` for each doubt.
+    """
+    instance = read_instance(path, caregivers, staff, centre, encoding)
+    if osrm is None:
+        return instance
+    from homerounds.maps.osrm import Server, with_road_times
+
+    return with_road_times(instance, Server(osrm))
+
+
+def validate(instance: Instance | Source, schedule: Schedule | Source) -> Validation:
+    """Check a schedule against every rule of the day, and price it from its own times.
+
+    Visits with no start are given the best times that the others allow.
+    """
+    instance = as_instance(instance)
+    return check(instance, with_times(instance, as_schedule(schedule, instance)))
+
+
+def as_instance(source: Instance | Source, preset: str | None = None) -> Instance:
+    if isinstance(source, Instance):
+        require_consistent(source)
+    return with_preset(source if isinstance(source, Instance) else read(source), preset)
+
+
+def with_preset(instance: Instance, preset: str | None) -> Instance:
+    if preset is None:
+        return instance
+    if preset not in ("agency", "paper"):
+        raise InputError(f"preset: there is no preset {preset!r}; choose agency or paper")
+    return instance.model_copy(update={"objective": instance.objective.model_copy(update={"preset": preset})})
+
+
+def as_schedule(source: Schedule | Source, instance: Instance) -> Schedule:
+    return source if isinstance(source, Schedule) else read_schedule(source, instance)

@@ -1,0 +1,96 @@
+"""Writing a day or its schedule in the format that a file's ending asks for. Each writer loads when it is used."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from homerounds.formats import hhcrsp
+from homerounds.formats.reading import Source
+from homerounds.formats.writing import instance_json, require_writable, schedule_json, write_atomically
+from homerounds.instances.errors import InputError
+from homerounds.instances.instance import Instance
+from homerounds.instances.schedule import Schedule
+from homerounds.reports.geojson import plan_geojson, require_mappable
+from homerounds.reports.plan_rows import plan_rows
+from homerounds.reports.rows import csv_bytes
+from homerounds.reports.view import view_of
+from homerounds.solving.retiming import with_times
+
+DAY_ENDINGS = (".json", ".xlsx", ".lp", ".mps")
+SCHEDULE_ENDINGS = (".json", ".html", ".xlsx", ".csv", ".ics", ".geojson")
+_TILES = re.compile(r"https?://[\w.:\[\]-]+/(?=\S*\{z\})(?=\S*\{x\})(?=\S*\{y\})\S*")
+
+
+def write(
+    path: Source,
+    instance: Instance,
+    schedule: Schedule | None = None,
+    *,
+    format: str | None = None,
+    tiles: str | None = None,
+) -> None:
+    """Write the schedule, or the day itself if there is none. The file is written whole or not at all.
+
+    With `format="hhcrsp"` a schedule's .json is in the solution format of those benchmarks. `tiles` is the address
+    of street-map tiles for the .html page, with {z}, {x} and {y} in it.
+    """
+    path = Path(path)
+    check_outputs([path], DAY_ENDINGS if schedule is None else SCHEDULE_ENDINGS)
+    check_suited(instance, [path], format, tiles)
+    ending = path.suffix.lower()
+    if schedule is None:
+        write_atomically(path, _day(instance, ending))
+    else:
+        write_atomically(path, _plan(instance, with_times(instance, schedule), ending, format, tiles))
+
+
+def check_outputs(paths: Iterable[Path], endings: tuple[str, ...], inputs: Iterable[Path | None] = ()) -> None:
+    paths = list(paths)
+    if wrong := [path for path in paths if path.suffix.lower() not in endings]:
+        choices = ", ".join(endings)
+        raise InputError(*(f"{path}: the ending picks the format, and must be one of {choices}" for path in wrong))
+    require_writable(paths, filter(None, inputs))
+
+
+def check_suited(instance: Instance, paths: Iterable[Path], format: str | None, tiles: str | None) -> None:
+    """Refuse, before any solving, an output that this day cannot have."""
+    if format == "hhcrsp":
+        hhcrsp.require_writable_as_hhcrsp(instance)
+    elif format is not None:
+        raise InputError(f"format: there is no format {format!r}; the only one is hhcrsp")
+    if any(path.suffix.lower() == ".geojson" for path in paths):
+        require_mappable(instance)
+    if tiles is not None and not _TILES.fullmatch(tiles):
+        raise InputError("tiles: needs an address such as https://tiles.example.org/{z}/{x}/{y}.png")
+
+
+def _plan(instance: Instance, schedule: Schedule, ending: str, format: str | None, tiles: str | None) -> str | bytes:
+    if ending == ".json":
+        return hhcrsp.solution_json(instance, schedule) if format else schedule_json(schedule)
+    view = view_of(instance, schedule)
+    if ending == ".html":
+        from homerounds.reports.page import plan_page
+
+        return plan_page(view, tiles)
+    if ending == ".xlsx":
+        from homerounds.reports.workbook import plan_workbook
+
+        return plan_workbook(view)
+    if ending == ".ics":
+        from homerounds.reports.calendar import plan_calendar
+
+        return plan_calendar(view)
+    return csv_bytes(plan_rows(view)) if ending == ".csv" else plan_geojson(view)
+
+
+def _day(instance: Instance, ending: str) -> str | bytes:
+    if ending == ".json":
+        return instance_json(instance)
+    if ending == ".xlsx":
+        from homerounds.reports.workbook import day_workbook
+
+        return day_workbook(instance)
+    from homerounds.api.solve import build_model
+    from homerounds.model.milp.export import model_text
+
+    return model_text(build_model(instance), ending)

@@ -1,0 +1,72 @@
+"""Solving a day, and the MILP for those who want to change it. The solvers load only when they are called."""
+
+import time
+from math import inf
+from typing import Any
+
+from homerounds.api.files import as_instance, as_schedule
+from homerounds.formats.reading import Source
+from homerounds.heuristics.paper.parameters import Parameters
+from homerounds.instances.instance import Instance
+from homerounds.instances.schedule import Schedule
+from homerounds.routing.budget import Budget
+from homerounds.solving.progress import Listener
+from homerounds.solving.request import Request
+
+
+def solve(
+    instance: Instance | Source,
+    method: str = "auto",
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    preset: str | None = None,
+    warm_start: Schedule | Source | None = None,
+    parameters: Parameters | None = None,
+    polish: bool = False,
+    model: Any = None,
+    progress: Listener | None = None,
+) -> Schedule:
+    """Plan a day. The schedule has passed the validator, and its `status` says what is known of it.
+
+    The time limit is 10 seconds unless `iterations` is given, and leaves out first-time compilation. The same
+    `seed`, `iterations` and `threads` give the same schedule. Ctrl-C ends the solve with the best plan so far.
+    `model` is one from `build_model`; the status and the bound are then about that model.
+    Raises `InputError` for bad input.
+    """
+    began = time.monotonic()
+    instance = as_instance(instance, preset)
+    request = Request(
+        method=method,
+        time_limit=time_limit,
+        iterations=iterations,
+        seed=seed,
+        threads=threads,
+        warm_start=None if warm_start is None else as_schedule(warm_start, instance),
+        parameters=parameters or Parameters(),
+        polish=polish,
+        model=model,
+        progress=progress,
+    )
+    from homerounds.solving.hybrid import run
+
+    return run(instance, request, request.budget(began))
+
+
+def build_model(instance: Instance | Source, *, tighten: bool = True) -> Any:
+    """The day's MILP as a Pyomo model, to read, change, write to a file or pass to `solve`.
+
+    Its `symmetry` block is switched off; activate it if your changes treat like caregivers alike.
+    With `tighten` off it is the plain formulation: no cuts, no symmetry breaking and loose big-M values.
+    """
+    from homerounds.instances.tables import tabulate
+    from homerounds.model.milp.build import build
+    from homerounds.model.milp.network import Network
+
+    # An added constraint may push times past the day's own horizon, or tell like caregivers apart.
+    model = build(Network(tabulate(as_instance(instance)), inf, tighten, spare_minutes=24 * 60), Budget())
+    if tighten:
+        model.symmetry.deactivate()
+    return model

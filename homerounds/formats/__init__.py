@@ -1,0 +1,1 @@
+"""Reading and writing days and schedules: JSON, spreadsheets and the benchmark formats."""

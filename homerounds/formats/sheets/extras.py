@@ -1,0 +1,87 @@
+"""The optional sheets of a workbook: settings, and travel matrices."""
+
+from typing import Any
+
+from homerounds.formats.sheets import cells
+from homerounds.formats.sheets.cells import Habits
+from homerounds.formats.sheets.loading import Sheet
+from homerounds.formats.sheets.names import SETTINGS, identify, squash
+from homerounds.formats.sheets.people import Data, Directory, is_centre
+from homerounds.formats.sheets.table import Reader, Table, title_of, warn
+from homerounds.instances.errors import did_you_mean
+from homerounds.instances.instance import CENTRE
+from homerounds.instances.objective import TERMS
+
+_PAPER = ("beta1", "beta2", "beta3", "alpha", "gamma", "b")
+_SETTINGS: dict[str, str] = {
+    **SETTINGS,
+    **{str(term): f"weight {term}|weights {term}|{term} weight" for term in TERMS},
+    **dict.fromkeys(_PAPER, ""),
+}
+_READERS: dict[str, Reader] = {
+    "date": cells.date,
+    "centre": cells.coordinates,
+    **dict.fromkeys(("centre_lat", "centre_lon"), cells.coordinate),
+    **dict.fromkeys(("speed_kmh", *TERMS, *_PAPER), cells.number),
+}
+_HEADINGS = ("setting", "settings", "key", "parameter", "设置", "参数", "项目")
+
+
+def read_settings(file: str, sheet: Sheet) -> tuple[Table, Data]:
+    """A name and a value on each row. Returns them as a part of an instance's data."""
+    table, values = Table(title_of(file, sheet)), dict[str, Any]()
+    for number, row in sheet.rows:
+        key, cell = [*row[next(column for column, cell in enumerate(row) if cell != "") :], ""][:2]
+        if cell == "" or squash(key) in _HEADINGS:
+            continue
+        name, unit = identify(key, _SETTINGS)
+        if name is None:
+            hint = did_you_mean(str(key), _SETTINGS)
+            warn(f"{table.place(number)}: the setting {key!r:.60} is unknown and is ignored{hint}")
+        elif name in values or unit == "other":
+            table.problems.append(f"{table.place(number)}: {name} is set twice, or in a unit that is not supported")
+        elif (value := table.read(_READERS.get(name, cells.text), cell, Habits(), number, name)) is not None:
+            values[name] = value
+            table.rows.append((number, {name: value}))
+    return table, _settings_data(values)
+
+
+def _settings_data(values: Data) -> Data:
+    objective: Data = {name: values[name] for name in _PAPER[3:] if name in values}
+    objective["preset"] = values.get("preset", "agency").casefold()
+    objective["weights"] = {term: values[term] for term in TERMS if term in values}
+    objective["beta"] = [values.get(name, default) for name, default in zip(_PAPER, (0.5, 0.3, 0.2), strict=False)]
+    data: Data = {name: values[name] for name in ("name", "notes", "date") if name in values}
+    data |= {"objective": objective, "travel": {name: values[name] for name in ("speed_kmh",) if name in values}}
+    centre = values.get("centre", (values.get("centre_lat"), values.get("centre_lon")))
+    return data | ({} if centre == (None, None) else {"centre": {"lat": centre[0], "lon": centre[1]}})
+
+
+def read_matrix(
+    file: str, sheet: Sheet, directory: Directory, minutes: bool
+) -> tuple[Table, dict[str, dict[str, float]]]:
+    """From each place down the side to each along the top."""
+
+    def place(cell: Any) -> str:
+        return CENTRE if is_centre(cell) else directory(cells.text(cell))
+
+    table, legs = Table(title_of(file, sheet)), dict[str, dict[str, float]]()
+    rows = [(number, row) for number, row in sheet.rows if sum(cell != "" for cell in row) > 1]
+    side = min((next(column for column, cell in enumerate(row) if cell != "") for _, row in rows), default=0)
+    top = {
+        column: place(cell) for column, cell in enumerate(rows[0][1] if rows else []) if column > side and cell != ""
+    }
+    reader, habits = cells.minutes if minutes else cells.coordinate, Habits(unit="minutes")
+    for number, row in rows[1:]:
+        if (origin := place(row[side])) in legs:
+            table.problems.append(f"{table.place(number)}: {origin!r} has a row already")
+        legs[origin] = {}
+        for column, destination in top.items():
+            cell = 0.0 if destination == origin and cells.is_blank(row[column]) else row[column]
+            legs[origin][destination] = (
+                cell if type(cell) is float else table.read(reader, cell, habits, number, destination)
+            )
+    if sorted(top.values()) != sorted(legs):
+        odd = ", ".join(sorted(legs.keys() ^ set(top.values()))) or "a place stands twice"
+        table.problems.append(f"{table.title}the places down the side and along the top must be the same: {odd:.200}")
+    return table, legs

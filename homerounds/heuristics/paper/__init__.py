@@ -1,0 +1,1 @@
+"""BAS, GA and PSO, as in Li, Xu and Wang (2023)."""

@@ -1,0 +1,167 @@
+"""The paper's two-segment encoding: an order of tasks X, and a caregiver Y for each position.
+
+Each task in turn joins the end of its caregiver's route. One who would pass the longest day, or break any other
+rule, hands it to the next caregiver who would not. A task that nobody can take is left out and penalised.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from homerounds.instances.tables import Floats
+from homerounds.routing.day import SLACK, Day
+from homerounds.routing.insertion_cost import added_time_cost, new_pushes
+from homerounds.routing.jit.bundle import Bundle, new_row
+from homerounds.routing.jit.decorators import Row, Rows, compiled, inlined, record
+from homerounds.routing.plan import UNSERVED, new_plan, plan_cost, worst_lateness
+from homerounds.routing.routes import Editor, clear, has_rival_on, insert, new_editor, put, retime, take
+
+Genes = NDArray[np.int64]
+# The end of a growing route. A level is a start less the travel and care before it.
+TAIL = record(place=int, busy=float, km=float, load=float, floor=float, ceiling=float, waiting=float)
+SCHEME = record(
+    choices=int,  # how many values Y takes
+    stepwise=bool,  # links or breaks: only timing the plan tells whether a task fits
+)
+
+
+@dataclass(frozen=True)
+class Decoder(Bundle):
+    editor: Editor
+    pushes: Rows
+    tails: Rows
+    order: Genes  # X
+    owners: Genes  # Y; one past the last caregiver asks to leave an optional visit out
+    position_of: Genes  # of each task in X, or -1 once it has had its turn
+    pending: Genes
+    scheme: Row
+
+
+def new_decoder(day: Day, longest: int = 0) -> Decoder:
+    count = int(day.rules["tasks"])
+    scheme = new_row(SCHEME)
+    scheme["choices"] = len(day.staff) + int(not day.tasks["required"][:count].all())
+    scheme["stepwise"] = day.rules["linked"] or day.staff["has_break"].any()
+    return Decoder(
+        new_editor(new_plan(day, longest)),
+        new_pushes(day),
+        np.zeros(len(day.staff), TAIL),
+        np.arange(count, dtype=np.int64),
+        np.zeros(count, np.int64),
+        np.zeros(count, np.int64),
+        np.zeros(count, np.int64),
+        scheme,
+    )
+
+
+@compiled
+def read_keys(decoder: Decoder, keys: Floats) -> None:
+    """Set X and Y from keys in [0, 1]: the first half ranks the tasks, and the second picks caregivers."""
+    order, count = decoder.order, len(decoder.order)
+    for position in range(count):
+        order[position] = position
+        decoder.owners[position] = min(int(keys[count + position] * decoder.scheme.choices), decoder.scheme.choices - 1)
+    for gap in (701, 301, 132, 57, 23, 10, 4, 1):  # Shell's sort, which needs no memory
+        for index in range(gap, count):
+            task, hole = order[index], index
+            while hole >= gap and keys[order[hole - gap]] > keys[task]:
+                order[hole], hole = order[hole - gap], hole - gap
+            order[hole] = task
+
+
+@compiled
+def decode(day: Day, decoder: Decoder) -> float:
+    """Build the plan that X and Y stand for, and return its cost at its best times."""
+    editor = decoder.editor
+    clear(editor)
+    fits = not decoder.scheme.stepwise or retime(day, editor)
+    for who in range(len(day.staff)):
+        leaving, tail = day.tasks[editor.plan.stops[who, 0].task], decoder.tails[who]
+        tail.place, tail.busy, tail.km, tail.load = leaving.place, leaving.duration, day.staff[who].km_done, 0
+        tail.floor, tail.ceiling, tail.waiting = leaving.floor, leaving.ceiling, 0
+    for position in range(len(decoder.order)):
+        decoder.position_of[decoder.order[position]] = position
+    for position in range(len(decoder.order)):
+        for index in range(_call_up(day, decoder, position)):
+            turn = decoder.pending[index]
+            fits = fits and _hand_out(day, decoder, decoder.order[turn], decoder.owners[turn])
+    if day.rules.linked:
+        _drop_short_teams(day, editor)
+    return plan_cost(day, editor.plan) if retime(day, editor) and fits else np.inf
+
+
+@inlined
+def _call_up(day: Day, decoder: Decoder, position: int) -> int:
+    """List this position and those of the tasks that must start near it, which could not be fitted later."""
+    count, done = 0, 0
+    if decoder.position_of[decoder.order[position]] >= 0:
+        decoder.pending[0], decoder.position_of[decoder.order[position]], count = position, -1, 1
+    while done < count:
+        task, done = day.tasks[decoder.order[decoder.pending[done]]], done + 1
+        for index in range(task.first_tie, task.last_tie):
+            tie = day.ties[index]
+            other = day.tasks[tie.other]
+            near = max(task.earliest, other.earliest) <= min(task.latest, other.latest)
+            if near and tie.apart and decoder.position_of[tie.other] >= 0:
+                decoder.pending[count], decoder.position_of[tie.other] = decoder.position_of[tie.other], -1
+                count += 1
+    return count
+
+
+@inlined
+def _hand_out(day: Day, decoder: Decoder, task: int, wanted: int) -> bool:
+    editor, staff = decoder.editor, len(day.staff)
+    if wanted == staff and not day.tasks[task].required:
+        return True
+    for turn in range(wanted, wanted + staff):
+        who = turn if turn < staff else turn - staff
+        end = editor.plan.routes[who].size + 1
+        if day.surcharge[task, who] == np.inf or end + 1 == editor.plan.stops.shape[1]:
+            continue
+        if not _extend(day, decoder.tails[who], task, who, False):
+            continue
+        if decoder.scheme.stepwise:
+            if has_rival_on(day, editor.plan, task, who):
+                continue
+            worst = worst_lateness(day, editor.plan)
+            if added_time_cost(day, editor, decoder.pushes, (task, who, end), worst, np.inf) == np.inf:
+                continue
+        _extend(day, decoder.tails[who], task, who, True)
+        if decoder.scheme.stepwise:
+            return insert(day, editor, task, who, end)
+        put(editor, task, who, end)
+        break
+    return True
+
+
+@inlined
+def _extend(day: Day, tail: Rows, number: int, who: int, for_good: bool) -> bool:
+    """Whether the caregiver can make this task and still go home within every limit of their own."""
+    task, caregiver, home = day.tasks[number], day.staff[who], day.tasks[day.rules.tasks + 2 * who + 1]
+    offset = tail.busy + day.minutes[tail.place, task.place]
+    km, load = tail.km + day.km[tail.place, task.place], tail.load + task.load
+    floor, ceiling = max(tail.floor, task.floor - offset), min(tail.ceiling, task.ceiling - offset)
+    waiting = max(tail.waiting, floor - tail.ceiling)
+    if for_good:
+        tail.place, tail.busy, tail.km, tail.load = task.place, offset + task.duration, km, load
+        tail.floor, tail.ceiling, tail.waiting = floor, ceiling, waiting
+    busy = offset + task.duration + day.minutes[task.place, home.place]
+    return (
+        busy + waiting <= caregiver.max_minutes + SLACK / 2
+        and floor + offset <= task.ceiling + SLACK / 2
+        and floor + busy <= home.ceiling + SLACK / 2
+        and km + day.km[task.place, home.place] <= caregiver.max_km + SLACK / 2
+        and load <= caregiver.capacity + SLACK / 2
+    )
+
+
+@inlined
+def _drop_short_teams(day: Day, editor: Editor) -> None:
+    seats = editor.plan.seats
+    for number in range(day.rules.tasks):
+        if seats[number].route == UNSERVED:
+            task = day.tasks[number]
+            for seat in range(task.first_seat, task.first_seat + task.seats):
+                if seats[seat].route != UNSERVED:
+                    take(editor, seat)

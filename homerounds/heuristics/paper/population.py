@@ -1,0 +1,96 @@
+"""What BAS, GA and PSO share: a population of keys, and the scoring of one member."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from homerounds.heuristics.paper.decoder import Decoder, decode, read_keys
+from homerounds.heuristics.paper.parameters import Parameters
+from homerounds.heuristics.random_numbers import Dice, uniform
+from homerounds.instances.tables import Floats
+from homerounds.routing.day import Day
+from homerounds.routing.jit.bundle import Bundle, new_row
+from homerounds.routing.jit.decorators import Row, compiled, inlined, record
+from homerounds.routing.plan import Plan, clone, copy_plan
+
+SETTINGS = record(**Parameters.__annotations__)
+TALLY = record(
+    evaluations=int,
+    iterations=int,
+    age=int,  # iterations since the population was drawn
+    stale=int,  # iterations since it last improved
+    turn=int,  # the member to move next
+    leader_cost=float,
+    best_cost=float,
+)
+
+
+@dataclass(frozen=True)
+class Population(Bundle):
+    settings: Row
+    tally: Row
+    dice: Dice
+    keys: Floats  # [member, key]
+    costs: Floats
+    memory: Floats  # like keys: a particle's own best, or the generation being bred
+    memory_costs: Floats
+    velocity: Floats  # like keys: a particle's velocity, or a beetle's heading
+    leader: Floats  # the best keys since the population was drawn
+    probe: Floats  # keys on trial
+    best: Plan  # the best of the whole run
+
+
+def new_population(decoder: Decoder, parameters: Parameters, dice: Dice) -> Population:
+    shape = parameters.population, 2 * len(decoder.order)
+    settings, tally = new_row(SETTINGS), new_row(TALLY)
+    for name, value in vars(parameters).items():
+        settings[name] = value
+    tally["leader_cost"] = tally["best_cost"] = np.inf
+    return Population(
+        settings=settings,
+        tally=tally,
+        dice=dice,
+        keys=np.zeros(shape),
+        costs=np.zeros(shape[0]),
+        memory=np.zeros(shape),
+        memory_costs=np.zeros(shape[0]),
+        velocity=np.zeros(shape),
+        leader=np.zeros(shape[1]),
+        probe=np.zeros(shape[1]),
+        best=clone(decoder.editor.plan),
+    )
+
+
+@compiled
+def score(day: Day, decoder: Decoder, population: Population, keys: Floats) -> float:
+    """One evaluation."""
+    tally = population.tally
+    read_keys(decoder, keys)
+    cost = decode(day, decoder)
+    tally.evaluations += 1
+    if cost < tally.leader_cost:
+        tally.leader_cost, tally.stale = cost, 0
+        copy_keys(keys, population.leader)
+    if cost < tally.best_cost:
+        tally.best_cost = cost
+        copy_plan(decoder.editor.plan, population.best)
+    return cost
+
+
+@compiled
+def copy_keys(source: Floats, target: Floats) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
+@compiled
+def draw_keys(dice: Dice, keys: Floats) -> None:
+    for index in range(len(keys)):
+        keys[index] = uniform(dice)
+
+
+@inlined
+def reflect(key: float) -> float:
+    """Fold a key back into [0, 1]. Clipping would tie the keys that hit a wall."""
+    folded = key - 2 * np.floor(key / 2)
+    return folded if folded <= 1 else 2 - folded

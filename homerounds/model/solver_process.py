@@ -1,0 +1,127 @@
+"""Solves a mixed-integer program in a process of its own.
+
+HiGHS swallows Ctrl-C, can overrun its time limit and fixes its thread count once per process. So it runs in a
+child that reports each solution and bound as it is found, and that can be killed at any moment.
+"""
+
+import math
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import IO, Any
+
+import highspy
+
+from homerounds.model.program import Program, solution, suggest
+from homerounds.routing.budget import Budget
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`bound` is infinite where the program is proved infeasible."""
+
+    values: list[float] | None = None
+    bound: float | None = None
+    finished: bool = False
+
+
+def solve_here(
+    program: Program, start: dict[int, float], options: dict[str, Any], tell: Callable[[Answer], None]
+) -> Answer:
+    highs = program.to_highs(**options)
+    answer = Answer()
+
+    def on_solution(event: Any) -> None:
+        nonlocal answer
+        answer = replace(answer, values=list(event.data_out.mip_solution))
+        tell(answer)
+
+    def on_tick(event: Any) -> None:
+        nonlocal answer
+        bound = event.data_out.mip_dual_bound
+        if math.isfinite(bound) and (answer.bound is None or bound > answer.bound + 1e-4 * abs(answer.bound)):
+            answer = replace(answer, bound=bound)
+            tell(replace(answer, values=None))
+
+    if start:
+        # HiGHS completes a start by solving a restricted problem, whose bounds say nothing of the whole one.
+        suggest(highs, _completed(program, start))
+    highs.cbMipImprovingSolution.subscribe(on_solution)
+    highs.cbMipInterrupt.subscribe(on_tick)
+    highs.run()
+    status, info, values = highs.getModelStatus(), highs.getInfo(), solution(highs)
+    if status == highspy.HighsModelStatus.kInfeasible:
+        return Answer(bound=math.inf, finished=True)
+    bound = info.mip_dual_bound if any(program.integer) else math.nan
+    if status == highspy.HighsModelStatus.kOptimal and not any(program.integer):
+        bound = info.objective_function_value
+    return Answer(values, bound if math.isfinite(bound) else answer.bound, finished=True)
+
+
+def _completed(program: Program, start: dict[int, float]) -> dict[int, float]:
+    """The start with a value for every variable, or nothing if it cannot be completed."""
+    highs = program.fixed_bounds(start).to_highs(mip_feasibility_tolerance=1e-8)
+    highs.run()
+    return dict(enumerate(solution(highs) or []))
+
+
+def solve_in_child(program: Program, budget: Budget, start: dict[int, float], **options: Any) -> Answer:
+    """The best that HiGHS has reported when it finishes or the budget is spent."""
+    answers: queue.Queue[Answer | None] = queue.Queue()
+    command = [sys.executable, "-P", "-m", __name__]
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    pipe, best = subprocess.PIPE, Answer()
+    child = subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment, start_new_session=True)
+    job = program, start, options
+    talker = threading.Thread(target=_converse, args=(child, job, answers), daemon=True)
+    talker.start()
+    try:
+        while not best.finished and not budget.spent:
+            with suppress(queue.Empty):
+                if (answer := answers.get(timeout=0.02)) is None:
+                    break
+                best = answer if answer.values or answer.finished else replace(best, bound=answer.bound)
+    finally:
+        child.kill()
+        talker.join()
+        with suppress(BrokenPipeError):
+            child.communicate()
+    return best
+
+
+def _converse(child: subprocess.Popen[bytes], job: object, answers: queue.Queue[Answer | None]) -> None:
+    assert child.stdin and child.stdout
+    with suppress(OSError, EOFError, pickle.UnpicklingError):
+        pickle.dump(job, child.stdin)
+        child.stdin.flush()
+        while True:
+            answers.put(Answer(**pickle.load(child.stdout)))
+    answers.put(None)
+
+
+def _serve(requests: IO[bytes], replies: IO[bytes]) -> None:
+    def tell(answer: Answer) -> None:
+        pickle.dump(vars(answer), replies)
+        replies.flush()
+
+    def die_with_parent() -> None:
+        os.read(requests.fileno(), 1)
+        os._exit(0)
+
+    program, start, options = pickle.load(requests)
+    threading.Thread(target=die_with_parent, daemon=True).start()
+    tell(solve_here(program, start, options, tell))
+
+
+if __name__ == "__main__":
+    _replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever HiGHS prints must stay out of the replies
+    with suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):
+        _serve(sys.stdin.buffer, _replies)
+    os._exit(0)

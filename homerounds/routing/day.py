@@ -1,0 +1,226 @@
+"""A day as compiled code reads it.
+
+A task is one caregiver's part in a visit, so a visit for two is two tasks tied to start together. After the
+real tasks come two for each caregiver, for leaving and for returning. Rates are objective units per minute.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import combinations, product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from homerounds.instances.tables import Floats, Tables
+from homerounds.routing.jit.bundle import Bundle, new_row
+from homerounds.routing.jit.decorators import Row, Rows, record
+
+# Room for rounding in a comparison with a limit; well inside what the validator allows.
+SLACK = 1e-8
+WHOLE_VISIT = 2520  # every size of team divides it
+
+TASK = record(
+    place=int,
+    duration=float,
+    floor=float,  # hard limits on the start
+    ceiling=float,
+    earliest=float,  # the window
+    latest=float,
+    early_rate=float,
+    late_rate=float,
+    promised=float,  # a start that the patient was told
+    move_rate=float,
+    load=float,
+    care=float,
+    penalty=float,  # for leaving it out
+    required=bool,
+    duty=int,  # its share of a required visit, which has WHOLE_VISIT in all
+    first_seat=int,  # the first task of the same visit
+    seats=int,
+    first_tie=int,  # its ties are ties[first_tie:last_tie]
+    last_tie=int,
+    stranger_share=float,  # this seat's share of the price of a caregiver who is not preferred
+)
+STAFF = record(
+    kind=int,  # caregivers of one kind are interchangeable
+    wage=float,
+    base_minutes=float,
+    max_minutes=float,
+    overtime_rate=float,
+    max_km=float,
+    capacity=float,
+    has_break=bool,
+    break_earliest=float,
+    break_latest=float,
+    break_duration=float,
+    is_out=bool,  # already at work when the plan begins, with this much behind them
+    km_done=float,
+    care_done=float,
+)
+TIE = record(
+    other=int,
+    after=float,  # start(this) >= start(other) + after
+    before=float,  # start(other) >= start(this) + before
+    apart=bool,
+)
+RULES = record(
+    tasks=int,
+    km_rate=float,
+    worst_rate=float,
+    km_spread_rate=float,
+    care_spread_rate=float,
+    clash_rate=float,  # for estimates: what a minute of overlap between windows costs
+    worst_done=float,
+    all_skipped=float,  # the penalties of all optional tasks
+    duties=int,
+    missing_penalty=float,  # per required visit left out: more than any plan can save by it
+    linked=bool,
+    soft=bool,  # lateness has a price
+    flexible=bool,  # starting as soon as possible may not be best
+    paired=bool,  # not flexible, and no task has two ties: linked starts can come down without a reset
+    team_preferences=bool,
+    most_timings=int,  # of one route while links settle; more than this is taken for a cycle
+)
+
+
+@dataclass(frozen=True)
+class Day(Bundle):
+    rules: Row
+    tasks: Rows
+    staff: Rows
+    ties: Rows
+    minutes: Floats
+    km: Floats
+    minutes_to: Floats  # the transposes, so that legs into one place are read from one row
+    km_to: Floats
+    surcharge: Floats  # [task, caregiver]; infinite where the caregiver may not come
+    not_preferred: NDArray[np.bool_]  # [visit, caregiver]
+
+
+def build_day(tables: Tables) -> Day:
+    visit_of = np.repeat(np.arange(len(tables.visits)), tables.visits.needed)
+    tasks = _tasks(tables, visit_of)
+    staff = _staff(tables)
+    ties = _ties(tables, tasks, len(visit_of))
+    surcharge = _surcharges(tables, tasks, visit_of)
+    rules = _rules(tables, tasks[: len(visit_of)], staff, surcharge)
+    tasks["penalty"][tasks["required"]] = rules["missing_penalty"] / tasks["seats"][tasks["required"]]
+    minutes, km = np.ascontiguousarray(tables.minutes), np.ascontiguousarray(tables.km)
+    km = minutes if np.array_equal(km, minutes) else km
+    return Day(
+        rules, tasks, staff, ties, minutes, km, _transposed(minutes), _transposed(km), surcharge,
+        tables.not_preferred,
+    )  # fmt: skip
+
+
+def _transposed(matrix: Floats) -> Floats:
+    return matrix if np.array_equal(matrix, matrix.T) else np.ascontiguousarray(matrix.T)
+
+
+def _tasks(tables: Tables, visit_of: NDArray[np.int_]) -> Rows:
+    weights, caregivers = tables.weights, tables.caregivers
+    visits: Rows = tables.visits[visit_of]
+    tasks: Rows = np.zeros(len(visits) + 2 * len(caregivers), TASK).view(np.recarray)
+    tasks.ceiling = tasks.latest = np.inf
+    real, leaving, returning = tasks[: len(visits)], tasks[len(visits) :: 2], tasks[len(visits) + 1 :: 2]
+    real.place = visit_of
+    real.duration = real.care = visits.duration
+    real.floor, real.ceiling = visits.hard_earliest, visits.hard_latest
+    real.earliest, real.latest = visits.earliest, visits.latest
+    real.early_rate = (real.floor < real.earliest) * weights["early_hours"] / 60 / visits.needed
+    real.late_rate = (real.ceiling > real.latest) * weights["late_hours"] / 60 / visits.needed
+    real.load = visits.load
+    real.required = np.isinf(visits.skip_cost)
+    real.duty = real.required * (WHOLE_VISIT // visits.needed)
+    real.promised, real.move_rate = visits.promised, visits.move_rate / visits.needed
+    real.penalty = (
+        np.where(real.required, 0, visits.skip_cost) * weights["skip_costs"] + visits.drop_cost
+    ) / visits.needed
+    real.first_seat, real.seats = np.searchsorted(visit_of, visit_of), visits.needed
+    real.stranger_share = weights["not_preferred"] / visits.needed
+    leaving.place, returning.place = caregivers.origin, caregivers.place
+    leaving.ceiling, leaving.duration = caregivers.left_at, caregivers.minutes_out
+    leaving.floor = leaving.earliest = caregivers.shift_start
+    returning.ceiling = caregivers.shift_end
+    return np.asarray(tasks).view(TASK)
+
+
+def _staff(tables: Tables) -> Rows:
+    staff = np.zeros(len(tables.caregivers), STAFF)
+    for field in set(STAFF.names or ()) & set(tables.caregivers.dtype.names or ()):
+        staff[field] = tables.caregivers[field]
+    staff["wage"] = tables.caregivers.fixed_cost * tables.weights["wages"]
+    paid = np.isfinite(staff["base_minutes"])
+    staff["overtime_rate"] = paid * tables.caregivers.overtime_per_minute * tables.weights["overtime_pay"]
+    for kind, group in enumerate(tables.like_caregivers()):
+        staff["kind"][group] = kind
+    return staff
+
+
+def _ties(tables: Tables, tasks: Rows, count: int) -> Rows:
+    """Each link, and each pair of seats at one visit, as seen from both of its tasks."""
+    seats: dict[int, list[int]] = defaultdict(list)
+    for task, visit in enumerate(tasks["place"][:count].tolist()):
+        seats[visit].append(task)
+    pairs = [(*pair, 0.0, 0.0, True) for team in seats.values() for pair in combinations(team, 2)]
+    for link in tables.links:
+        for pair in product(seats[link.first], seats[link.second]):
+            pairs.append((*pair, link.min_gap, link.max_gap, link.apart))
+    rows = [(second, (first, least, -most, apart)) for first, second, least, most, apart in pairs]
+    rows += [(first, (second, -most, least, apart)) for first, second, least, most, apart in pairs]
+    rows.sort(key=lambda row: row[0])
+    owners = np.array([owner for owner, _ in rows], int)
+    tasks["first_tie"] = np.searchsorted(owners, np.arange(len(tasks)))
+    tasks["last_tie"] = np.searchsorted(owners, np.arange(len(tasks)), side="right")
+    return np.array([tie for _, tie in rows], TIE)
+
+
+def _surcharges(tables: Tables, tasks: Rows, visit_of: NDArray[np.int_]) -> Floats:
+    strangers = tables.not_preferred[visit_of] * tasks["stranger_share"][: len(visit_of), None]
+    surcharge = np.where(tables.allowed[visit_of], strangers, np.inf)
+    if tables.handover is not None:
+        surcharge += tables.handover[visit_of]
+    for visit in np.flatnonzero(tables.visits.pinned >= 0):
+        others = np.arange(len(tables.caregivers)) != tables.visits.pinned[visit]
+        surcharge[np.searchsorted(visit_of, visit), others] = np.inf
+    return surcharge
+
+
+def _rules(tables: Tables, tasks: Rows, staff: Rows, surcharge: Floats) -> Rows:
+    weights, rules = tables.weights, new_row(RULES)
+    can_be_late = bool((tasks["ceiling"] > tasks["latest"]).any())
+    can_be_early = bool((tasks["floor"] < tasks["earliest"]).any())
+    tied = int((tasks["last_tie"] > tasks["first_tie"]).sum())
+    clash = min(weights["early_hours"], weights["late_hours"]) / 2 if can_be_early else weights["late_hours"]
+    rules["tasks"] = len(tasks)
+    rules["km_rate"] = weights["km"]
+    rules["worst_rate"] = can_be_late * weights["worst_late_hours"] / 60
+    rules["km_spread_rate"] = weights["km_spread"]
+    rules["care_spread_rate"] = weights["care_spread_hours"] / 60
+    rules["clash_rate"] = clash / 60 / tasks["seats"].max(initial=1) * (can_be_late or can_be_early)
+    rules["worst_done"], rules["all_skipped"] = tables.worst_done, tasks["penalty"][~tasks["required"]].sum()
+    rules["duties"] = tasks["duty"].sum()
+    rules["linked"], rules["soft"] = tied > 0, can_be_late
+    rules["flexible"] = (
+        can_be_early
+        or tasks["move_rate"].any()
+        or (np.isfinite(staff["max_minutes"]) | (staff["overtime_rate"] > 0) | staff["has_break"]).any()
+    )
+    rules["paired"] = not rules["flexible"] and (tasks["last_tie"] - tasks["first_tie"]).max(initial=0) <= 1
+    rules["team_preferences"] = tables.not_preferred[tables.visits.needed > 1].any()
+    rules["most_timings"] = min(tied + 4, 30)
+    rules["missing_penalty"] = _missing_penalty(tables, tasks, staff, surcharge)
+    return rules
+
+
+def _missing_penalty(tables: Tables, tasks: Rows, staff: Rows, surcharge: Floats) -> float:
+    """More than one more visit can add to a plan's cost, even if it upsets all the others."""
+    weights, count = tables.weights, len(tasks) + 1
+    longest_step = tasks["duration"].max(initial=0) + 2 * tables.minutes.max(initial=0)
+    minutes = 24 * 60 + tasks["earliest"].max(initial=0) + longest_step
+    timed = ("early_hours", "late_hours", "worst_late_hours", "care_spread_hours")
+    per_minute = sum(weight for term, weight in weights.items() if term in timed) / 60
+    per_minute += staff["overtime_rate"].max(initial=0) + tasks["move_rate"].max(initial=0)
+    per_task = minutes * per_minute + 2 * tables.km.max(initial=0) * (weights["km"] + weights["km_spread"])
+    per_task += surcharge.max(initial=0, where=np.isfinite(surcharge))
+    return float(count * per_task + staff["wage"].sum() + tasks["penalty"].sum() + 1)

@@ -1,0 +1,103 @@
+"""What placing one more task adds to the cost of a plan's times."""
+
+import numpy as np
+
+from homerounds.routing.day import SLACK, Day
+from homerounds.routing.jit.decorators import Rows, compiled, inlined, record
+from homerounds.routing.plan import UNSERVED, Plan
+from homerounds.routing.routes import Editor, best_times, end_trial, insert, tied_limits
+
+PUSH = record(route=int, position=int, start=float, was=float)
+
+
+def new_pushes(day: Day) -> Rows:
+    return np.zeros(4 * len(day.tasks) + 2 * len(day.ties) + 16, PUSH)
+
+
+@inlined
+def added_time_cost(
+    day: Day, editor: Editor, pushes: Rows, opening: tuple[int, int, int], worst: float, limit: float
+) -> float:
+    """For a task, caregiver and position. Infinite if no times fit, and maybe if it passes `limit`."""
+    rules, plan = day.rules, editor.plan
+    task, who, position = opening
+    if not rules.flexible:
+        return _push_forward(day, plan, pushes, opening, worst, limit) if rules.soft or rules.linked else 0.0
+    if rules.linked:
+        return _try_out(day, editor, opening, worst)
+    cost, late, _ = best_times(day, editor, who, task, position)
+    if cost == np.inf:
+        return cost
+    return cost - plan.routes[who].time_cost + rules.worst_rate * max(0.0, late - worst)
+
+
+@compiled
+def _try_out(day: Day, editor: Editor, opening: tuple[int, int, int], worst: float) -> float:
+    editor.desk.on_trial = True
+    added, late = np.inf, worst
+    if insert(day, editor, opening[0], opening[1], opening[2]):
+        added = 0.0
+        for who in range(len(editor.marks)):
+            if editor.marks[who].saved:
+                added += editor.plan.routes[who].time_cost - editor.spare.routes[who].time_cost
+                late = max(late, editor.plan.routes[who].worst)
+    end_trial(editor)
+    return added + day.rules.worst_rate * (late - worst)
+
+
+@inlined
+def _push_forward(
+    day: Day, plan: Plan, pushes: Rows, opening: tuple[int, int, int], worst: float, limit: float
+) -> float:
+    """Delay the starts that follow the new task, through routes and links, and then put them back."""
+    number, who, position = opening
+    task, before, after = day.tasks[number], plan.stops[who, position - 1], plan.stops[who, position]
+    leg_in = day.minutes_to[task.place, before.place]
+    start = max(before.prompt_end + leg_in, tied_limits(day, plan, task)[0])
+    if start > task.ceiling + SLACK:
+        return np.inf
+    worst_rate, late = day.rules.worst_rate, max(worst, start - task.latest)
+    cost = task.late_rate * max(0.0, start - task.latest)
+    count = _ask(plan, pushes, 0, who, position, start + task.duration + day.minutes[task.place, after.place])
+    for index in range(task.first_tie, task.last_tie):
+        seat = plan.seats[day.ties[index].other]
+        if seat.route != UNSERVED:
+            count = _ask(plan, pushes, count, seat.route, seat.position, start + day.ties[index].before)
+    done = 0
+    while done < count and cost + worst_rate * (late - worst) < limit:
+        push = pushes[done]
+        done += 1
+        stop = plan.stops[push.route, push.position]
+        moved, push.was = day.tasks[stop.task], stop.start
+        if push.start <= stop.start:
+            continue
+        if push.start > stop.due + SLACK or count + 1 + moved.last_tie - moved.first_tie > len(pushes):
+            cost = np.inf
+            break
+        cost += moved.late_rate * max(0.0, push.start - max(stop.start, moved.latest))
+        stop.start, late = push.start, max(late, push.start - moved.latest)
+        # Every delay stems from the new task, so one that comes back to it would go round for ever.
+        if push.route == who and push.position == position - 1:
+            if stop.start + moved.duration + leg_in > start + SLACK:
+                cost = np.inf
+        elif push.position <= plan.routes[push.route].size:
+            arrival = stop.start + moved.duration + stop.leg_minutes
+            count = _ask(plan, pushes, count, push.route, push.position + 1, arrival)
+        for index in range(moved.first_tie, moved.last_tie):
+            tie = day.ties[index]
+            seat = plan.seats[tie.other]
+            if seat.route != UNSERVED:
+                count = _ask(plan, pushes, count, seat.route, seat.position, stop.start + tie.before)
+            elif tie.other == number and stop.start + tie.before > start + SLACK:
+                cost = np.inf
+    for index in range(done - 1, -1, -1):
+        plan.stops[pushes[index].route, pushes[index].position].start = pushes[index].was
+    return cost + worst_rate * (late - worst) if done == count else np.inf
+
+
+@inlined
+def _ask(plan: Plan, pushes: Rows, count: int, who: int, position: int, start: float) -> int:
+    if start <= plan.stops[who, position].start + SLACK:
+        return count
+    pushes[count].route, pushes[count].position, pushes[count].start = who, position, start
+    return count + 1

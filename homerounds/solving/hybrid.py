@@ -1,0 +1,188 @@
+"""Joins the methods: search, warm start, prove, validate."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from homerounds.heuristics.effort import Effort
+from homerounds.heuristics.lns.driver import fill_in, search_by_ruin
+from homerounds.heuristics.paper.islands import search_as_paper
+from homerounds.instances.instance import Instance
+from homerounds.instances.schedule import Sample, Schedule, Unserved
+from homerounds.instances.tables import tabulate
+from homerounds.model.limits import MOST_TASKS_FOR_COLUMNS, quick_bound
+from homerounds.model.milp.network import refuse_if_too_large
+from homerounds.model.outcome import Outcome
+from homerounds.routing.budget import Budget, stop_on_interrupt
+from homerounds.routing.day import build_day
+from homerounds.routing.evaluation import is_timed_exactly
+from homerounds.solving.incumbent import Incumbent
+from homerounds.solving.progress import Progress
+from homerounds.solving.reasons.causes import proved_cause
+from homerounds.solving.reasons.explain import explain
+from homerounds.solving.request import PAPER_METHODS, Request
+from homerounds.solving.warm_up import prepare
+
+# For a proof with no clock: how often it may look at its budget, over the count of tasks.
+_LOOKS = 40_000
+_TIMING_SECONDS_A_TASK = 3e-4  # kept back where the plan will need an LP for its times
+
+
+def run(instance: Instance, request: Request, budget: Budget) -> Schedule:
+    tables = tabulate(instance)
+    if request.method == "milp":
+        refuse_if_too_large(tables)
+    return improve(lambda: Incumbent(instance, tables, build_day(tables)), request, budget)
+
+
+def improve(first: Callable[[], Incumbent], request: Request, budget: Budget) -> Schedule:
+    """`first` is called once the code is compiled."""
+    budget = replace(budget, deadline=budget.deadline + prepare(request))
+    with stop_on_interrupt(budget.stop):
+        return Hybrid(first(), request).run(budget)
+
+
+class Hybrid:
+    def __init__(self, best: Incumbent, request: Request) -> None:
+        self.best, self.request, self.tables, self.day = best, request, best.tables, best.day
+        self.convergence: list[Sample] = []
+
+    def tell(self, stage: str, cost: float = math.inf) -> None:
+        if self.request.progress:
+            cost, bound = min(cost, self.best.cost), self.best.bound
+            self.request.progress(Progress(stage, cost if cost < math.inf else None, bound or None))
+
+    def run(self, budget: Budget) -> Schedule:
+        method, self.began = self.request.method, time.monotonic()
+        if self.request.model is not None:
+            return self._solve_given_model(budget)
+        if self.request.warm_start is not None:
+            self.best.start_from(self.request.warm_start)
+        if self.tables.handover is None:
+            self.best.absorb(Outcome("staffing and travel", quick_bound(self.tables)))
+        if method in (*PAPER_METHODS, "lns"):
+            self._search(method, budget)
+        elif method == "auto":
+            self._share_time(budget)
+        else:
+            self._search("lns", budget.part(0.1, self._warm_up_seconds(method)))
+            self._prove(budget)
+        unserved = self._explain(budget)
+        return self.best.schedule(method, self.convergence, unserved)
+
+    def _explain(self, budget: Budget) -> list[Unserved]:
+        """This comes after the deadline, so it has a short one of its own."""
+        seconds = 0.3 if budget.stop.is_set() else 0.3 + 0.07 * max(0.0, budget.deadline - self.began)
+        spare = Budget(time.monotonic() + seconds, threading.Event() if budget.stop.is_set() else budget.stop)
+        while True:
+            unserved, fuller = explain(self.best.rulebook(), self.best.timed, spare)
+            missing = len(self.best.verdict.violations)
+            if fuller is None or spare.seconds_left < seconds / 2 or not self.best.offer(fuller, spare.seconds_left):
+                return unserved
+            if len(self.best.verdict.violations) == missing:
+                return unserved
+
+    def _cannot_be_complete(self) -> bool:
+        book, made = self.best.rulebook(), {visit for order in self.best.orders for visit in order}
+        required = {number for number, visit in enumerate(book.instance.visits) if visit.skip_cost is None}
+        return any(proved_cause(book, visit, ()) for visit in sorted(required - made)[:20])
+
+    def _warm_up_seconds(self, method: str) -> float:
+        """Enough search to give a proof a good plan to beat."""
+        if self.request.iterations:
+            return math.inf
+        return 0.1 + int(self.day.rules["tasks"]) ** 2 / (400 if method == "exact" else 1000)
+
+    def _share_time(self, budget: Budget) -> None:
+        """A short search, then the proof, and then the search again with all the time that is left.
+
+        The time that a search can use grows with the square of the day's size. The proof gets what it cannot.
+        """
+        tasks, seconds = int(self.day.rules["tasks"]), budget.seconds_left
+        if self.request.iterations or tasks > MOST_TASKS_FOR_COLUMNS:
+            self._search("lns", budget.part(0.7) if tasks <= MOST_TASKS_FOR_COLUMNS else budget)
+            self._prove(Budget(stop=budget.stop, looks=_LOOKS // max(tasks, 10)) if seconds == math.inf else budget)
+            return
+        share = min(0.8, max(0.15, 1 - tasks**2 / 1500 / max(seconds, 1e-9)))
+        self._search("lns", budget.part(0.1 if tasks < 100 else 0.04, self._warm_up_seconds("auto")))
+        self._prove(budget.part(share))
+        self._search("lns", budget)
+
+    def _search(self, method: str, budget: Budget) -> None:
+        request, began = self.request, time.monotonic()
+        if self.best.optimal or (self.best.routes and budget.spent) or not self.tables.allowed.any():
+            return
+        self.tell("searching")
+        until = budget
+        if not is_timed_exactly(self.day) and budget.deadline < math.inf:
+            for_timing = min(budget.seconds_left / 3, self.day.rules["tasks"] * _TIMING_SECONDS_A_TASK)
+            budget = replace(budget, deadline=budget.deadline - for_timing)
+        effort = Effort(
+            budget,
+            request.seed,
+            request.workers,
+            request.iterations,
+            request.evaluations,
+            on_best=lambda cost: self.tell("searching", cost),
+        )
+        start, bound = self.best.starting_orders, self.best.bound
+        if method == "lns":
+            found = search_by_ruin(self.day, replace(effort, good_enough=bound if bound < math.inf else 0), start)
+        else:
+            found = search_as_paper(self.day, method, request.parameters, effort, start, request.polish)
+            made = [visit for order in found.orders or [] for visit in order]
+            if np.isinf(np.delete(self.tables.visits.skip_cost, made)).any():
+                found.orders = fill_in(self.day, found.orders, budget)
+        self.best.offer(found.orders, seconds=max(0.3, until.seconds_left))
+        self._extend_convergence(found.convergence, began)
+
+    def _extend_convergence(self, samples: list[Sample], began: float) -> None:
+        last = self.convergence[-1] if self.convergence else Sample(evaluations=0, seconds=0, objective=1e300)
+        self.convergence += [
+            Sample(
+                evaluations=last.evaluations + sample.evaluations,
+                seconds=began - self.began + sample.seconds,
+                objective=min(last.objective, sample.objective),
+            )
+            for sample in samples
+        ]
+
+    def _prove(self, budget: Budget) -> None:
+        if not self.tables.allowed.any():
+            self.best.absorb(Outcome("no visit can be made", self.best.cost))
+        if not self.best.complete and self._cannot_be_complete():
+            self.best.absorb(Outcome("a visit that cannot be made", math.inf))
+        if self.best.settled or budget.spent:
+            return
+        from homerounds.model.prover import Prover
+
+        stage = "proving with the MILP" if self.request.method == "milp" else "bounding and proving"
+
+        def report(outcome: Outcome) -> bool:
+            self.best.absorb(outcome, seconds=max(0.3, budget.seconds_left))
+            self.tell(stage)
+            return self.best.settled
+
+        self.tell(stage)
+        start, insist = self.best.orders if self.best.complete else None, self.request.method == "exact"
+        prover = Prover(self.tables, self.day, start, self.best.cost, self.request.workers, insist, report)
+        if self.request.method == "milp":
+            report(prover.by_milp(budget))
+        else:
+            prover.run(budget)
+
+    def _solve_given_model(self, budget: Budget) -> Schedule:
+        from homerounds.model.milp.run import solve_as_given
+
+        answer, timed = solve_as_given(self.request.model, budget)
+        self.best.forget()
+        if timed is not None:
+            self.best.offer_timed(timed)
+        self.best.absorb(Outcome("given model", answer.bound))
+        made, reason = {visit for order in self.best.orders for visit in order}, "left out by the given model"
+        left_out = [Unserved(id=v.id, reason=reason) for n, v in enumerate(self.best.instance.visits) if n not in made]
+        return self.best.schedule("milp", [], left_out)

@@ -1,0 +1,188 @@
+"""The best validated plan of a solve, and the best bound on it."""
+
+import math
+
+from homerounds.instances.errors import InputError
+from homerounds.instances.instance import Instance
+from homerounds.instances.schedule import PROOF_TOLERANCE, Route, Sample, Schedule, Status, Stop, Unserved
+from homerounds.instances.tables import Orders, Tables, TimedRoute
+from homerounds.model.outcome import Outcome
+from homerounds.routing.day import Day
+from homerounds.routing.evaluation import evaluate, is_timed_exactly
+from homerounds.solving.reasons.rulebook import Rulebook
+from homerounds.validation import Validation, check
+from homerounds.validation.check import workdays
+
+_GARBLED = {"unknown_visit", "unknown_caregiver", "second_route", "repeated"}
+
+
+class Incumbent:
+    """Every plan enters through the validator. Making more required visits comes before costing less."""
+
+    def __init__(self, instance: Instance, tables: Tables, day: Day) -> None:
+        self.instance, self.tables, self.day = instance, tables, day
+        self.routes: tuple[Route, ...] = ()
+        self.verdict, self._price = self.judge(())
+        self._bounds: list[Outcome] = []
+
+    def judge(self, routes: tuple[Route, ...]) -> tuple[Validation, float]:
+        """The validator's verdict, and the price by which plans are ranked."""
+        verdict = check(self.instance, Schedule(routes=routes))
+        return verdict, verdict.objective
+
+    def rulebook(self) -> Rulebook:
+        return Rulebook(self.instance, self.tables, replanning=False)
+
+    @property
+    def complete(self) -> bool:
+        return self.verdict.valid and self._price < math.inf
+
+    @property
+    def cost(self) -> float:
+        """Infinite until there is a complete plan."""
+        return self._price if self.complete else math.inf
+
+    @property
+    def orders(self) -> Orders:
+        return self.orders_of(self.routes)
+
+    @property
+    def starting_orders(self) -> Orders | None:
+        return self.orders if self.routes else None
+
+    @property
+    def timed(self) -> list[TimedRoute]:
+        numbers, orders = {person.id: who for who, person in enumerate(self.instance.caregivers)}, self.orders
+        return [
+            TimedRoute(
+                numbers[route.caregiver],
+                orders[numbers[route.caregiver]],
+                [stop.start or 0 for stop in route.visits],
+                route.leaves or 0,
+                route.returns or math.inf,
+                route.break_start,
+            )
+            for route in self.routes
+        ]
+
+    def orders_of(self, routes: tuple[Route, ...]) -> Orders:
+        numbers = {visit.id: number for number, visit in enumerate(self.instance.visits)}
+        orders = {route.caregiver: [numbers[stop.id] for stop in route.visits] for route in routes if route.visits}
+        return [orders.get(caregiver.id, []) for caregiver in self.instance.caregivers]
+
+    def offer(self, orders: Orders | None, seconds: float = 1.0) -> bool:
+        """Time a plan optimally, and keep it if it is the best so far. False if it breaks a rule."""
+        if orders is None:
+            return False
+        cost, timed = evaluate(self.day, orders)
+        sound = cost < math.inf and self.offer_timed(timed)
+        if not is_timed_exactly(self.day) or not sound:
+            from homerounds.model.timing import time_together
+
+            together = time_together(self.tables, orders, seconds, known=timed)
+            sound |= together is not None and self.offer_timed(together)
+        return sound
+
+    def forget(self) -> None:
+        """Hold no plan, not even the empty one, which a user's own constraints may forbid."""
+        self._price = math.inf
+
+    def offer_timed(self, timed: list[TimedRoute]) -> bool:
+        return self.consider(named_routes(self.instance, timed))
+
+    def consider(self, routes: tuple[Route, ...]) -> bool:
+        verdict, price = self.judge(routes)
+        if any(violation.cause != "unserved" for violation in verdict.violations):
+            return False
+        if (len(verdict.violations), price) < (len(self.verdict.violations), self._price - 1e-9):
+            self.routes, self.verdict, self._price = routes, verdict, price
+        return True
+
+    def start_from(self, schedule: Schedule) -> None:
+        """Take a user's plan. Its times may be wrong or absent, so long as some times fit its routes."""
+        # The validator passes over untimed stops, so they get a time for the checks of ids and repeats.
+        stamped = [
+            Route(caregiver=r.caregiver, visits=tuple(Stop(id=s.id, start=0) for s in r.visits))
+            for r in schedule.routes
+        ]
+        faults = [fault for fault in self.judge(tuple(stamped))[0].violations if fault.cause in _GARBLED]
+        if not faults:
+            retimed = self.offer(self.orders_of(schedule.routes))
+            days = {day.caregiver.id: day for day in workdays(self.instance, schedule)[0]}
+            given = tuple(
+                days[r.caregiver].fill_in(r) if r.caregiver in days else r for r in schedule.routes if r.visits
+            )
+            if self.consider(given) or retimed:
+                return
+            faults = [fault for fault in self.judge(given)[0].violations if fault.cause not in ("unserved", "untimed")]
+        problems = [fault.message for fault in faults] or ["no times fit its routes"]
+        raise InputError(*(f"warm start: {problem}" for problem in problems))
+
+    def absorb(self, outcome: Outcome, seconds: float = 1.0) -> None:
+        self.offer(outcome.orders, seconds)
+        if outcome.bound is not None:
+            self._bounds.append(outcome)
+
+    @property
+    def best_bound(self) -> Outcome | None:
+        """A bound above a validated plan is a solver's fault, and is thrown away."""
+        highest = self.cost + PROOF_TOLERANCE * max(1.0, self.cost)
+        credible = [outcome for outcome in self._bounds if (outcome.bound or 0) <= highest]
+        return max(credible, key=lambda outcome: outcome.bound or 0, default=None)
+
+    @property
+    def bound(self) -> float:
+        """No term is negative, so 0 always holds."""
+        best = self.best_bound
+        return min(max(best.bound or 0.0, 0.0), self.cost) if best else 0.0
+
+    @property
+    def optimal(self) -> bool:
+        return self.complete and self.cost - self.bound <= PROOF_TOLERANCE * max(1.0, self.cost)
+
+    @property
+    def settled(self) -> bool:
+        return self.optimal or self.bound == math.inf
+
+    def schedule(self, method: str, convergence: list[Sample], unserved: list[Unserved]) -> Schedule:
+        best = self.best_bound if self.complete else None
+        return Schedule(
+            instance=self.instance.name,
+            method=method,
+            status=self._status(method),
+            objective=self.verdict.objective if self.complete or self.routes else None,
+            lower_bound=self.bound if best else None,
+            gap=((self.cost - self.bound) / self.cost if self.cost else 0.0) if best else None,
+            bound_method=best.method if best else None,
+            terms=self.verdict.terms,
+            routes=self.routes,
+            unserved=tuple(unserved),
+            convergence=tuple(convergence),
+        )
+
+    def _status(self, method: str) -> Status:
+        if self.complete:
+            return "optimal" if self.optimal else "feasible"
+        # Whoever asks for a proof is told of it. Whoever asks for a plan is told how much of one there is.
+        if self.bound == math.inf and (method in ("milp", "exact") or not self.routes):
+            return "infeasible"
+        return "partial" if self.routes else "unknown"
+
+
+def named_routes(instance: Instance, timed: list[TimedRoute]) -> tuple[Route, ...]:
+    def moment(minutes: float) -> float:
+        return max(0.0, float(minutes))  # an LP can answer -1e-13
+
+    return tuple(
+        Route(
+            caregiver=instance.caregivers[route.caregiver].id,
+            leaves=moment(route.leaves),
+            returns=moment(route.returns),
+            break_start=None if route.break_start is None else moment(route.break_start),
+            visits=tuple(
+                Stop(id=instance.visits[visit].id, start=moment(start))
+                for visit, start in zip(route.visits, route.starts, strict=True)
+            ),
+        )
+        for route in timed
+    )

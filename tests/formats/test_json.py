@@ -1,0 +1,168 @@
+import json
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from homerounds import InputError, Instance, Visit, generate, read, read_schedule, solve, validate, write
+from homerounds.formats import text, writing
+from homerounds.formats.examples import EXAMPLES, example
+from homerounds.formats.parsing import parse_instance
+from tests.support.days import RULES, day, random_day
+
+SAMPLES = Path(__file__).parents[1] / "samples"
+
+
+def problems(visits, caregivers=({},), **more):
+    with pytest.raises(InputError) as error:
+        day(visits, caregivers, **more)
+    return list(error.value.problems)
+
+
+def test_every_problem_is_listed_by_place_in_one_run():
+    visits = [
+        {"durration": 5, "duration": -1},
+        {"id": "p1", "earliest": "10:00", "latest": "09:00"},
+        {"load": float("nan"), "earliest": "8 o'clock"},
+    ]
+    found = problems(visits, [{"home": {"x": 1, "y": 1, "adress": ""}}], objective={"weights": {"kms": 1}})
+    assert sorted(found) == [
+        "caregivers[0] (c1).home.adress: unknown key; did you mean 'address'?",
+        "objective.weights.kms: unknown term; did you mean 'km'?",
+        "visits[0] (p1).duration: must not be negative, but is -1",
+        "visits[0] (p1).durration: unknown key; did you mean 'duration'?",
+        "visits[1] (p1).id: duplicate id: 'p1' is used by an earlier visit",
+        "visits[1] (p1).latest: the window ends at 09:00, before it opens at 10:00 "
+        "(for a time after midnight, count on: 25:00 is 1 am)",
+        'visits[2] (p3).earliest: "8 o\'clock" is not a time: write "HH:MM" or a number of minutes after midnight',
+        "visits[2] (p3).load: must be a finite number, but is nan",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("visit", "more", "message"),
+    [
+        ({"x": None, "y": None, "lat": 95, "lon": 0}, {}, "lat: must be at most 90"),
+        ({"x": None, "y": None, "lat": 45, "lon": 0}, {}, "has lat/lon, but those before it have x/y"),
+        ({"y": None}, {}, "a place needs x and y"),
+        ({"duration": True}, {}, "must be a number"),
+        ({"pinned": "c11"}, {}, "did you mean 'c1'"),
+        ({}, {"centre": None}, "a centre is needed"),
+        ({}, {"version": 2}, "needs a newer homerounds"),
+        ({}, {"links": [{"first": "p1", "second": "p2"}]}, "links[0].second: there is no visit 'p2'"),
+        ({}, {"travel": {"places": ["centre", "p1"], "minutes": [[0, 1]]}}, "1 rows for 2 places"),
+        ({}, {"travel": {"places": ["centre", "p1"], "minutes": [[0, 1], [0]]}}, "minutes[1]: the row has 1"),
+        (
+            {},
+            {"travel": {"places": ["centre", "p1"], "minutes": [[0, -1], [1, 0]]}},
+            "minutes[0][1]: must not",
+        ),
+        ({}, {"travel": {"places": ["p1"], "minutes": [[0]]}}, "'centre' is missing"),
+        ({}, {"travel": {"speed_kmh": 0}}, "speed_kmh: must be at least"),
+    ],
+)
+def test_each_kind_of_mistake_is_named(visit, more, message):
+    assert any(message in problem for problem in problems([visit], **more))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ('{"visits": [\n}', "line 2, column 1: broken JSON"),
+        ("", "empty"),
+        ("[]", "must be a JSON object"),
+        ('{"visits": [], "visits": []}', "stands twice"),
+        ("[" * 30 + "]" * 30, "nested deeper"),
+        ("[" * 100_000, "nested deeper"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_broken_files(tmp_path, content, message):
+    (tmp_path / "day.json").write_text(content)
+    with pytest.raises(InputError, match=f"day.json: .*{message}"):
+        read(tmp_path / "day.json")
+
+
+def test_size_limits(tmp_path, monkeypatch):
+    assert "past the limit of 5,000" in problems([{"caregivers_needed": 2}] * 2501)[0]
+    write(tmp_path / "day.json", generate(5))
+    monkeypatch.setattr(text, "MOST_BYTES", 100)
+    with pytest.raises(InputError, match="larger than the limit"):
+        read(tmp_path / "day.json")
+
+
+JUNK = st.recursive(
+    st.none() | st.booleans() | st.floats() | st.integers() | st.text(max_size=4),
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from(["id", "x", "zz"]), inner),
+    max_leaves=5,
+)
+
+
+@given(st.data())
+def test_junk_in_any_field_gives_an_input_error_or_a_day(data):
+    whole = node = json.loads(writing.instance_json(random_day(0, RULES)))
+    while True:
+        key = data.draw(st.sampled_from(list(node) if isinstance(node, dict) else range(len(node))))
+        if not (isinstance(node[key], dict | list) and node[key]) or data.draw(st.integers(0, 3)) == 0:
+            break
+        node = node[key]
+    node[key] = data.draw(JUNK)
+    try:
+        assert isinstance(parse_instance(whole), Instance)
+    except InputError as error:
+        assert all(": " in problem for problem in error.problems)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
+def test_a_day_comes_back_whole_in_any_unicode_encoding(tmp_path, encoding):
+    instance = random_day(1, RULES).model_copy(update={"name": "星期一 é"})
+    (tmp_path / "day.json").write_text(writing.instance_json(instance), encoding=encoding)
+    assert read(tmp_path / "day.json") == instance
+
+
+def test_days_built_in_python_are_checked_too():
+    with pytest.raises(InputError, match="duplicate id"):
+        solve(Instance(caregivers=[], visits=[Visit(id="p", x=0, y=0, duration=1)] * 2))
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
+    def full_disk(_):
+        raise OSError(28, "No space left on device")
+
+    (path := tmp_path / "day.json").write_text("old")
+    monkeypatch.setattr(writing.os, "fsync", full_disk)
+    with pytest.raises(InputError, match="No space left"):
+        write(path, generate(3))
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+def test_the_generator_is_seeded():
+    assert generate(20, seed=1) == generate(20, seed=1)
+    assert generate(20, seed=1).visits != generate(20, seed=2).visits
+    assert [len(generate(size).caregivers) for size in (6, 10, 20, 60)] == [2, 3, 6, 18]
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_the_examples_solve(name):
+    assert validate(example(name), solve(example(name), "ga", iterations=50)).valid
+
+
+def test_files_of_version_1_open_whole():
+    instance = read(SAMPLES / "day-v1.json")
+    schedule = read_schedule(SAMPLES / "schedule-v1.json")
+    verdict = validate(instance, schedule)
+    assert verdict.valid
+    assert verdict.objective == pytest.approx(schedule.objective)
+    assert instance.caregivers[0].break_.duration == 30
+    stored = json.loads((SAMPLES / "schedule-v1.json").read_text())
+    assert schedule.model_dump(mode="json", exclude_unset=True) == stored
+
+
+def test_a_workbook_and_a_replanned_schedule_of_version_1_open_whole():
+    assert read(SAMPLES / "day-v1.xlsx") == read(SAMPLES / "day-v1.json")
+    schedule = read_schedule(path := SAMPLES / "schedule-v1-replanned.json")
+    assert schedule.model_dump(mode="json", exclude_unset=True) == json.loads(path.read_text())
+    verdict = validate(SAMPLES / "day-v1-at-noon.json", schedule)
+    assert {violation.cause for violation in verdict.violations} == {"unserved"}
+    assert verdict.objective == pytest.approx(schedule.objective)

@@ -1,0 +1,62 @@
+import math
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from homerounds import generate, solve, validate
+from homerounds.heuristics.lns.chain import Walker
+from homerounds.heuristics.lns.search import find_neighbours
+from homerounds.instances.tables import tabulate
+from homerounds.routing.budget import Budget
+from homerounds.routing.day import build_day
+from homerounds.routing.evaluation import evaluate, is_timed_exactly, visit_orders
+from tests.support.days import day, mixed_day
+from tests.support.oracle import CASES, solved_case
+from tests.support.reference import paper_optima
+
+
+@pytest.mark.parametrize(("rule", "seed"), CASES)
+def test_the_search_equals_brute_force(rule, seed):
+    instance, optimum = solved_case(rule, seed)
+    schedule = solve(instance, "lns", iterations=4000, threads=1)
+    verdict = validate(instance, schedule)
+    assert {violation.cause for violation in verdict.violations} <= {"unserved"}
+    assert verdict.valid == (optimum < math.inf)
+    if verdict.valid and is_timed_exactly(build_day(tabulate(instance))):
+        assert verdict.objective == approx(optimum, abs=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_running_totals_match_a_fresh_evaluation_after_many_steps(seed):
+    rigid = ("overtime", "max_hours", "unlike", "break", "windows") if seed % 2 else ()
+    compiled = build_day(tabulate(mixed_day(seed, visits=9, without=rigid)))
+    walker = Walker(compiled, find_neighbours(compiled), seed, 0)
+    walker.build(None, Budget())
+    walker.state["temperature"] = 50
+    for _ in range(10):
+        walker.walk(100)
+        orders = visit_orders(compiled, walker.search.kept)
+        assert np.array_equal(walker.search.kept.seats["route"], walker.search.editor.plan.seats["route"])
+        assert sum(map(len, orders)) == (walker.search.kept.seats["route"][: compiled.rules["tasks"]] >= 0).sum()
+        if is_timed_exactly(compiled):
+            assert evaluate(compiled, orders, tidy=False)[0] == approx(walker.true_cost(), abs=1e-5)
+
+
+def test_reaches_the_optima_up_to_15_patients(data):
+    for instance, optimum, _ in paper_optima(data, (10, 12, 15)):
+        assert solve(instance, "lns", iterations=300_000, threads=2).objective == approx(optimum, abs=1e-4)
+
+
+def test_optional_visits_that_pay_for_a_caregiver_only_together_are_made():
+    schedule = solve(day([{"skip_cost": 50}] * 4, [{"fixed_cost": 160}]), "lns", iterations=2000, threads=1)
+    assert schedule.objective == approx(170)
+
+
+@pytest.mark.parametrize("method", ["bas", "ga", "pso"])
+def test_polish_lets_the_papers_methods_hold_up_on_a_large_day(method):
+    instance = generate(100, preset="agency")
+    plain, polished = (solve(instance, method, iterations=40, threads=1, polish=on) for on in (False, True))
+    assert validate(instance, polished).valid
+    assert polished.objective < 0.7 * plain.objective
+    assert polished.routes == solve(instance, method, iterations=40, threads=1, polish=True).routes

@@ -1,0 +1,113 @@
+import highspy
+import pytest
+from pyomo.core import Constraint
+from pytest import approx
+
+from homerounds import InputError, build_model, generate, solve, validate, write
+from homerounds.instances.tables import tabulate
+from homerounds.model.milp.run import solve_milp
+from homerounds.model.outcome import Outcome
+from homerounds.routing.budget import Budget
+from homerounds.routing.day import build_day
+from homerounds.solving.incumbent import Incumbent
+from tests.support.days import day
+from tests.support.reference import paper_optima
+
+
+def incumbent(instance):
+    tables = tabulate(instance)
+    return Incumbent(instance, tables, build_day(tables))
+
+
+def test_proves_the_small_optima(data):
+    for instance, optimum, _ in paper_optima(data, (6, 8)):
+        schedule = solve(instance, "milp", time_limit=120)
+        assert schedule.status == "optimal"
+        assert (schedule.objective, schedule.lower_bound) == approx((optimum, optimum), abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("name", "optimum"), [("A1", 218.199), ("A2", 246.627), ("A3", 305.858), ("A4", 186.897), ("A5", 189.543)]
+)
+def test_proves_mankowskas_set_a(data, name, optimum):
+    schedule = solve(data / "hhcrsp" / "instances" / f"{name}.json", "milp", time_limit=120)
+    assert (schedule.status, schedule.objective) == ("optimal", approx(optimum, abs=0.002))
+
+
+def test_highs_takes_the_warm_start():
+    # With no node to search, the only plan that HiGHS can return is the one that it was given.
+    instance = generate(14)
+    best = incumbent(instance)
+    best.start_from(solve(instance, "ga", iterations=50, threads=1))
+    start = best.orders[::-1]  # against the order that symmetry breaking asks for
+    assert solve_milp(best.tables, Budget(), mip_max_nodes=0).orders is None
+    warm = solve_milp(best.tables, Budget(), start, mip_max_nodes=0)
+    assert sorted(warm.orders) == sorted(start)
+
+
+@pytest.mark.parametrize("method", ["auto", "milp", "bas", "ga", "pso"])
+def test_a_warm_started_run_never_ends_worse_than_its_start(method):
+    instance = generate(20)
+    start = solve(instance, "ga", iterations=1500, threads=1)
+    assert solve(instance, method, time_limit=0.2, warm_start=start).objective <= start.objective
+
+
+def test_stopped_early_it_returns_its_plan_and_its_bound():
+    best = incumbent(generate(12))
+    best.start_from(solve(best.instance, "ga", iterations=50, threads=1))
+    outcome = solve_milp(best.tables, Budget(), best.orders, best.cost, mip_max_nodes=1)
+    assert best.offer(outcome.orders)
+    assert 160 <= outcome.bound < best.cost - 1
+
+
+def test_a_bound_above_a_valid_plan_is_never_reported():
+    best = incumbent(day([{}]))
+    best.offer([[0]])
+    for bound in (4, 11, float("inf")):
+        best.absorb(Outcome("faulty", bound))
+    schedule = best.schedule("milp", [], [])
+    assert (schedule.status, schedule.objective, schedule.lower_bound) == ("feasible", 10, 4)
+
+
+def test_a_day_with_no_plan_is_proved_infeasible():
+    instance = day([{"latest": 10, "may_be_late": False}, {"x": -10, "latest": 10, "may_be_late": False}])
+    assert solve(instance, "milp", time_limit=60).status == "infeasible"
+
+
+def test_a_researcher_can_add_a_constraint():
+    instance = day([{"latest": 100}, {}])
+    model = build_model(instance)
+    assert "sum over k" in model.eq04_visit_once.doc
+    model.lie_in = Constraint(expr=model.start[0] >= 130)
+    schedule = solve(instance, model=model, time_limit=60)
+    assert (schedule.status, schedule.objective) == (
+        "optimal",
+        approx(10 + 30),
+    )  # 20 km, and half an hour late
+    assert validate(instance, schedule).valid
+
+
+def test_a_given_model_holds_even_where_making_no_visit_would_be_cheaper():
+    instance = day([{"skip_cost": 0}])
+    model = build_model(instance)
+    model.insist = Constraint(expr=model.made[0] == 1)
+    schedule = solve(instance, model=model, time_limit=60)
+    assert (schedule.status, schedule.objective) == ("optimal", approx(10))
+    model.forbid = Constraint(expr=model.works[0] == 0)
+    assert solve(instance, model=model, time_limit=60).status == "infeasible"
+
+
+@pytest.mark.parametrize("ending", ["lp", "mps"])
+def test_the_written_model_has_the_same_optimum(tmp_path, ending):
+    instance = generate(4)
+    write(tmp_path / f"model.{ending}", instance)
+    highs = highspy.Highs()
+    highs.silent()
+    highs.readModel(str(tmp_path / f"model.{ending}"))
+    highs.run()
+    assert highs.getInfo().objective_function_value == approx(solve(instance).objective, abs=1e-2)
+
+
+def test_a_day_too_large_to_build_is_refused():
+    with pytest.raises(InputError, match="too large for the MILP"):
+        solve(generate(300), "milp")

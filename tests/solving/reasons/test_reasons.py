@@ -1,0 +1,235 @@
+"""Each visit that is left out has a reason that is true."""
+
+import json
+import math
+import random
+
+import pytest
+
+from homerounds import generate, solve, validate
+from homerounds.formats.parsing import parse_instance
+from homerounds.formats.writing import instance_json
+from homerounds.solving.reasons import misses
+from tests.support.days import RULES, day, random_day
+from tests.support.oracle import all_orders, best_timed, untimed_cost
+
+HARD = {"may_be_late": False}
+AT_NINE = {"earliest": 540, "latest": 540, **HARD}
+LUNCH = {"break": {"earliest": 530, "latest": 545, "duration": 30}}
+
+
+def left_out(instance, method="lns"):
+    schedule = solve(instance, method, iterations=300, threads=1)
+    assert {violation.cause for violation in validate(instance, schedule).violations} <= {"unserved"}
+    return schedule.unserved
+
+
+def link(first, second, **terms):
+    return {"first": f"p{first}", "second": f"p{second}", **terms}
+
+
+# In each day another rule is there to be blamed by mistake.
+PROVED = {
+    "a skill, though the window is hopeless too for one of them": (
+        day([{"skills": ["wound care"], "latest": 20, **HARD}], [{"shift_start": 100, "skills": ["wound-care"]}, {}]),
+        "skills",
+        "needs skill 'wound care', which no caregiver has; did you mean 'wound-care'?",
+    ),
+    "two skills that different people have": (
+        day([{"skills": ["a", "b"]}], [{"skills": ["a"]}, {"skills": ["b"]}]),
+        "skills",
+        "no one caregiver has them all",
+    ),
+    "an exclusion, not the skill": (
+        day([{"skills": ["a"], "excluded": ["c1"]}], [{"skills": ["a"]}, {}]),
+        "excluded",
+        "excludes c1",
+    ),
+    "a pin, not the skill": (
+        day([{"skills": ["a"], "pinned": "c2"}], [{"skills": ["a"]}, {}]),
+        "pinned",
+        "c2, who lacks a skill",
+    ),
+    "too few with the skill, though there are enough people": (
+        day([{"skills": ["a"], "caregivers_needed": 2}], [{"skills": ["a"]}, {}, {}]),
+        "caregivers_needed",
+        "with its skills there is only c1",
+    ),
+    "the skilled one starts too late, though another could be there": (
+        day([{"skills": ["a"], "latest": 495, **HARD}], [{"skills": ["a"], "shift_start": 500}, {}]),
+        "latest",
+        "nobody who may make it can get there by 08:15: at best, c1 arrives at 08:30",
+    ),
+    "the shift's end, though the window is missed too but is soft": (
+        day([{"latest": 0}], [{"shift_start": 480, "shift_end": 500}]),
+        "shift_end",
+        "c1 is back at 08:30",
+    ),
+    "hours, not distance": (day([{"duration": 50}], [{"max_hours": 1, "max_km": 20}]), "max_hours", "works 1.17 hours"),
+    "distance, not hours": (day([{}], [{"max_hours": 0.5, "max_km": 19}]), "max_km", "travels 20.0 km"),
+    "the load, though someone excluded could carry it": (
+        day([{"load": 5, "excluded": ["c2"]}], [{"capacity": 4}, {"capacity": 9}]),
+        "capacity",
+        "can carry 4 of its load of 5",
+    ),
+    "the break, though the shift covers the window": (
+        day([AT_NINE], [{**LUNCH, "shift_start": 480}]),
+        "break",
+        "break",
+    ),
+    "links in a circle, though staff are short too": (
+        day([{}] * 3, links=[link(n, n % 3 + 1, min_gap=10, same_caregiver_allowed=True) for n in (1, 2, 3)]),
+        "links",
+        "the link from p3 to p1",
+    ),
+    "a link against two windows": (
+        day([AT_NINE] * 2, [{}, {}], links=[link(1, 2, min_gap=15)]),
+        "links",
+        "miss by 15 min",
+    ),
+    "a link that needs a second caregiver": (
+        day([{}, {}], links=[link(1, 2)]),
+        "links",
+        "asks for different caregivers",
+    ),
+}
+
+
+@pytest.mark.parametrize("case", PROVED)
+def test_the_true_cause_is_named(case):
+    instance, cause, words = PROVED[case]
+    (visit,) = left_out(instance)
+    assert (visit.cause, visit.proved) == (cause, True)
+    assert words in visit.reason
+
+
+def test_a_shortcut_through_another_visit_is_not_called_impossible():
+    # p2 is out of reach by the direct leg but not by way of p1, whose own window is what stands in the way.
+    travel = {"places": ["centre", "p1", "p2"], "minutes": [[0, 5, 100], [5, 0, 5], [5, 5, 0]]}
+    (visit,) = left_out(day([{"earliest": 12}, {"latest": 20, **HARD}], travel=travel))
+    assert (visit.cause, visit.proved, visit.nearest_miss[0].amount) == ("no_room", False, 7)
+
+
+@pytest.mark.parametrize(
+    ("instance", "rule", "amount", "words"),
+    [
+        (
+            day([{"duration": 25}] * 2, [{"max_hours": 1, "shift_end": 500}]),
+            "max_hours",
+            10,
+            "max_hours of c1 were 10 min longer",
+        ),
+        (
+            day([{"duration": 25}] * 2, [{"max_hours": 2, "shift_end": 63}]),
+            "shift_end",
+            7,
+            "shift_end of c1 were 7 min later",
+        ),
+        (day([AT_NINE, {**AT_NINE, "latest": 544}], [{"max_hours": 1}]), "latest", 6, "latest of p2 were 6 min later"),
+        (day([{"load": 3}] * 2, [{"capacity": 5, "max_km": 20}]), "capacity", 1, "capacity of c1 were 1 more"),
+        (day([{}, {"x": -10}], [{"capacity": 0, "max_km": 36}]), "max_km", 4, "max_km of c1 were 4 km more"),
+    ],
+)
+def test_no_room_gives_the_nearest_miss(instance, rule, amount, words):
+    (visit,) = left_out(instance)
+    assert (visit.cause, visit.proved, visit.nearest_caregivers) == ("no_room", False, ("c1",))
+    assert [(easing.rule, easing.amount) for easing in visit.nearest_miss] == [(rule, amount)]
+    assert words in visit.reason
+
+
+def test_an_optional_visit_that_fits_is_left_out_for_its_price():
+    (visit,) = left_out(day([{"skip_cost": 3}]))
+    assert (visit.cause, visit.nearest_miss) == ("skip_cost", ())
+
+
+def overfull_day(seed, visits):
+    dice = random.Random(seed)
+    rules = {"windows", *(rule for rule in RULES if dice.random() < 0.4 and rule != "skip_cost")}
+    data = json.loads(instance_json(random_day(seed, rules | {dice.choice(["max_hours", "shifts", "max_km"])}, visits)))
+    for visit in data["visits"]:
+        visit.update(duration=visit["duration"] * 1.5, may_be_late=dice.random() < 0.2, may_be_early=False)
+    return data
+
+
+def all_optional(data):
+    return parse_instance({**data, "visits": [{**visit, "skip_cost": 1} for visit in data["visits"]]})
+
+
+def eased(data, easings):
+    data = json.loads(json.dumps(data))
+    for easing in easings:
+        owners = [item for item in data["caregivers"] if item["id"] == easing.caregiver]
+        owners += [item for item in data["visits"] if item["id"] == easing.visit]
+        owners += [item for item in data.get("links", []) if (item["first"], item["second"]) == easing.link]
+        sign = -1 if easing.rule.endswith(("earliest", "shift_start", "min_gap")) else 1
+        for owner in owners:
+            owner, field = (
+                (owner["break"], easing.rule[6:]) if easing.rule.startswith("break") else (owner, easing.rule)
+            )
+            if field in owner or field == "min_gap":
+                owner[field] = owner.get(field, 0) + sign * easing.amount / (60 if field == "max_hours" else 1)
+    return all_optional(data)
+
+
+def fits(instance, orders, visit, team):
+    staff = [who for who, caregiver in enumerate(instance.caregivers) if caregiver.id in team]
+    options = [orders]
+    for who in staff:
+        options = [
+            [[*order[:at], visit, *order[at:]] if other == who else order for other, order in enumerate(option)]
+            for option in options
+            for at in range(len(option[who]) + 1)
+        ]
+    return any(best_timed(instance, option) < math.inf for option in options)
+
+
+@pytest.mark.parametrize("block", range(4))
+def test_easing_the_named_rule_by_the_named_amount_makes_the_visit_fit(block):
+    tried = 0
+    for seed in range(15 * block, 15 * block + 15):
+        instance = parse_instance(data := overfull_day(seed, visits=7))
+        schedule = solve(instance, "lns", iterations=300, threads=1)
+        stops = {route.caregiver: [int(stop.id[1:]) - 1 for stop in route.visits] for route in schedule.routes}
+        orders = [stops.get(caregiver.id, []) for caregiver in instance.caregivers]
+        for visit in (visit for visit in schedule.unserved if visit.nearest_miss):
+            number, tried = int(visit.id[1:]) - 1, tried + 1
+            assert fits(eased(data, visit.nearest_miss), orders, number, visit.nearest_caregivers), (seed, visit)
+            assert not fits(all_optional(data), orders, number, visit.nearest_caregivers), (seed, visit)
+    assert tried >= 10
+
+
+@pytest.mark.parametrize("seed", range(26))
+def test_as_many_visits_are_made_as_can_be_and_proved_causes_hold_in_every_plan(seed):
+    instance, lenient = parse_instance(data := overfull_day(seed, visits=4)), all_optional(data)
+    unserved = left_out(instance)
+    hopeless = {int(visit.id[1:]) - 1 for visit in unserved if visit.proved and visit.cause != "links"}
+    for orders in all_orders(lenient):
+        made = {visit for order in orders for visit in order}
+        if (len(made) > 4 - len(unserved) or made & hopeless) and untimed_cost(lenient, orders) < math.inf:
+            assert best_timed(lenient, orders) == math.inf, (orders, unserved)
+
+
+def test_a_visit_for_two_counts_as_one_visit():
+    schedule = solve(
+        day([{**AT_NINE, "caregivers_needed": 2}, AT_NINE, AT_NINE], [{"fixed_cost": 9}] * 2), "lns", iterations=200
+    )
+    assert [visit.id for visit in schedule.unserved] == ["p1"]
+
+
+def test_a_hopeless_visit_does_not_end_the_search_for_the_others():
+    instance = generate(12, preset="agency")
+    hopeless = instance.visits[0].model_copy(update={"id": "x", "skills": ("rare",)})
+    schedule = solve(instance.model_copy(update={"visits": (*instance.visits, hopeless)}), iterations=20_000)
+    assert schedule.objective == pytest.approx(solve(instance, "exact", time_limit=100).objective)
+
+
+def test_a_nearest_miss_holds_when_linked_routes_are_too_many_to_move(monkeypatch):
+    monkeypatch.setattr(misses, "_MOST_MOVED", 0)
+    test_easing_the_named_rule_by_the_named_amount_makes_the_visit_fit(4)
+
+
+@pytest.mark.parametrize("method", ["auto", "bas", "ga", "pso", "lns"])
+def test_an_overfull_day_still_gives_a_plan(method):
+    schedule = solve(day([{"duration": 30}] * 5, [{"max_hours": 2}]), method, iterations=20)
+    assert (schedule.status, len(schedule.routes[0].visits), len(schedule.unserved)) == ("partial", 3, 2)
+    assert schedule.lower_bound is None
