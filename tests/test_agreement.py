@@ -8,7 +8,7 @@ from pytest import approx
 
 from homerounds import Schedule
 from homerounds.heuristics.lns.driver import fill_in
-from homerounds.instances.tables import tabulate
+from homerounds.instances.tables import orders_of, tabulate
 from homerounds.model import timing
 from homerounds.model.milp.build import build
 from homerounds.model.milp.network import Network
@@ -50,7 +50,7 @@ def test_evaluation_equals_lp_timing_of_one_long_route(seed):
     for _ in range(4):
         order = sorted(range(len(instance.visits)), key=lambda v: instance.visits[v].earliest + dice.gauss(0, 60))
         expected = best_timed(instance, [order])
-        assert evaluate(day, [order], tidy=False)[0] == approx(expected, abs=1e-6)
+        assert evaluate(day, [order], shortest_days=False)[0] == approx(expected, abs=1e-6)
         cost, timed = evaluate(day, [order])
         assert cost == approx(expected, abs=1e-6)
         assert cost == math.inf or validated_cost(instance, timed) == approx(cost, abs=1e-6)
@@ -91,8 +91,9 @@ def test_with_breaks_left_on_their_legs_the_lp_is_no_worse_than_the_estimate(see
     monkeypatch.setattr(timing, "_MOST_BREAK_SLOTS", 0)
     instance = random_day(seed, ["break", "teams", "overtime"], visits=6)
     day = build_day(tables := tabulate(instance))
-    cost, known = evaluate(day, orders := fill_in(day, None, Budget()))
-    assert validated_cost(instance, time_together(tables, orders, known=known)) <= cost + 1e-6
+    known = fill_in(day, [], Budget())
+    polished = time_together(tables, orders_of(known, len(day.staff)), known=known)
+    assert validated_cost(instance, polished) <= validated_cost(instance, known) + 1e-6
 
 
 def test_the_cases_include_days_with_and_without_a_plan():

@@ -35,5 +35,5 @@ def peer_cost(script: str, path: Path, instance: Instance, seconds: float, seeds
     tables = tabulate(instance)
     best = Incumbent(instance, tables, build_day(tables))
     for orders in answers:
-        best.offer(orders + [[]] * (len(instance.caregivers) - len(orders)))
+        best.offer_orders(orders + [[]] * (len(instance.caregivers) - len(orders)))
     return best.cost

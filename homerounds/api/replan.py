@@ -10,6 +10,7 @@ from homerounds.instances.instance import Instance
 from homerounds.instances.schedule import Schedule
 from homerounds.solving.progress import Listener
 from homerounds.solving.request import Request
+from homerounds.solving.start import start_clock
 
 DEFAULT_SECONDS, CHANGE_COST, MOVE_COST = 3.0, 25.0, 30.0
 
@@ -47,9 +48,10 @@ def replan(
         method="lns", time_limit=seconds, iterations=iterations, seed=seed, threads=threads, progress=progress
     )
     day = as_instance(instance)
+    budget = start_clock(day, request, began)
     from homerounds.solving.hybrid import improve
     from homerounds.solving.replanning.past import Past
     from homerounds.solving.replanning.revision import Revision
 
     past = Past(day, as_schedule(schedule, day), minutes)
-    return improve(lambda: Revision(day, past, change_cost, move_cost), request, request.budget(began))
+    return improve(Revision(day, past, change_cost, move_cost), request, budget)

@@ -12,6 +12,7 @@ from homerounds.instances.schedule import Schedule
 from homerounds.routing.budget import Budget
 from homerounds.solving.progress import Listener
 from homerounds.solving.request import Request
+from homerounds.solving.start import solve_day
 
 
 def solve(
@@ -31,7 +32,7 @@ def solve(
 ) -> Schedule:
     """Plan a day. The schedule has passed the validator, and its `status` says what is known of it.
 
-    The time limit is 10 seconds unless `iterations` is given, and leaves out first-time compilation. The same
+    The time limit is 10 seconds unless `iterations` is given, and leaves out loading and compiling. The same
     `seed`, `iterations` and `threads` give the same schedule. Ctrl-C ends the solve with the best plan so far.
     `model` is one from `build_model`; the status and the bound are then about that model.
     Raises `InputError` for bad input.
@@ -50,9 +51,7 @@ def solve(
         model=model,
         progress=progress,
     )
-    from homerounds.solving.hybrid import run
-
-    return run(instance, request, request.budget(began))
+    return solve_day(instance, request, began)
 
 
 def build_model(instance: Instance | Source, *, tighten: bool = True) -> Any:

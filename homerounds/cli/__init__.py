@@ -1,5 +1,6 @@
 """The command line: arguments in, text out, and no planning of its own."""
 
+import gc
 import io
 import sys
 import warnings
@@ -41,3 +42,5 @@ def main() -> None:
         for problem in error.problems:
             complain(f"error: {problem}")
         sys.exit(2)
+    finally:
+        gc.freeze()  # or the interpreter would search all of Numba for garbage on its way out

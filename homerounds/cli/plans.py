@@ -18,6 +18,7 @@ from homerounds.reports.terminal import schedule_text, validation_text
 from homerounds.reports.view import view_of
 from homerounds.solving.request import METHODS, Request
 from homerounds.solving.retiming import with_times
+from homerounds.solving.start import solve_day
 from homerounds.validation.check import check, repriced
 
 
@@ -55,9 +56,7 @@ def solve(
     )
     if day.osrm:
         instance, began = day.on_roads(instance), time.monotonic()
-    from homerounds.solving.hybrid import run
-
-    present(instance, run(instance, request, request.budget(began)), output or [], tiles, form)
+    present(instance, solve_day(instance, request, began), output or [], tiles, form)
 
 
 @reads_a_day

@@ -1,5 +1,6 @@
 """Commands that solve many times."""
 
+import threading
 from itertools import count
 from pathlib import Path
 from typing import Annotated
@@ -17,6 +18,7 @@ from homerounds.reports.plots import PICTURE_ENDINGS
 from homerounds.reports.rows import csv_bytes
 from homerounds.reports.terminal import figures_text
 from homerounds.solving.request import METHODS, PAPER_METHODS, Request
+from homerounds.solving.start import solve_day
 from homerounds.studies import staffing as what_if
 from homerounds.studies import tradeoff as sweeps
 from homerounds.studies.report import study_text
@@ -79,12 +81,10 @@ class _Solver:
         self._request, self._total, self._quiet, self._numbers = request, total, quiet, count(1)
 
     def __call__(self, instance: homerounds.Instance) -> homerounds.Schedule:
-        from homerounds.solving.hybrid import run
-
         if not self._quiet:
             complain(f"[{next(self._numbers)}/{self._total}] solving")
-        schedule = run(instance, self._request, budget := self._request.budget())
-        if budget.stop.is_set():
+        schedule = solve_day(instance, self._request, stop=(stop := threading.Event()))
+        if stop.is_set():
             raise KeyboardInterrupt
         return schedule
 

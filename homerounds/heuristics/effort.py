@@ -7,12 +7,13 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from homerounds.instances.schedule import Sample
-from homerounds.instances.tables import Orders
-from homerounds.routing.budget import Budget
+from homerounds.instances.tables import TimedRoute
+from homerounds.routing.budget import Budget, finish_all
 
 Worker = TypeVar("Worker")
 # Compiled code hears neither the clock nor Ctrl-C, so it runs in batches of about this long.
 BATCH_SECONDS = 0.02
+_LAST_PART, _WORTHWHILE_GAIN = 0.5, 0.001  # as shares of the evaluations, and of the cost
 
 
 @dataclass(frozen=True)
@@ -34,8 +35,17 @@ class Effort:
 
 @dataclass
 class Found:
-    orders: Orders | None
+    routes: list[TimedRoute]
     convergence: list[Sample] = field(default_factory=list)
+
+    @property
+    def still_gaining(self) -> bool:
+        """Whether the last part of the effort paid. So it is said to for a search that never got going."""
+        if not self.convergence:
+            return True
+        last = self.convergence[-1]
+        earlier = [sample for sample in self.convergence if sample.evaluations < (1 - _LAST_PART) * last.evaluations]
+        return not earlier or earlier[-1].objective - last.objective > _WORTHWHILE_GAIN * last.objective
 
 
 class Trace:
@@ -74,7 +84,7 @@ def in_parallel(work: Callable[[Worker], object], workers: Sequence[Worker], bud
         return
     with ThreadPoolExecutor(len(workers)) as pool:
         try:
-            list(pool.map(work, workers))
+            finish_all(pool.submit(work, worker) for worker in workers)
         except BaseException:
             budget.stop.set()
             raise

@@ -5,23 +5,23 @@ from numpy.typing import NDArray
 
 from homerounds.routing.jit.decorators import compiled
 
-Dice = NDArray[np.uint64]
+RandomNumberGenerator = NDArray[np.uint64]
 
 
-def new_dice(seed: int, stream: int) -> Dice:
+def new_rng(seed: int, stream: int) -> RandomNumberGenerator:
     return np.random.SeedSequence([abs(seed), seed < 0, stream]).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @compiled
-def uniform(dice: Dice) -> float:
-    """A number in [0, 1), by SplitMix64."""
-    dice[0] += np.uint64(0x9E3779B97F4A7C15)
-    bits = dice[0]
+def uniform(rng: RandomNumberGenerator) -> float:
+    """A number in [0, 1), by SplitMix64 (Steele, Lea and Flood 2014)."""
+    rng[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = rng[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
 
 
 @compiled
-def below(dice: Dice, limit: int) -> int:
-    return int(uniform(dice) * limit)
+def below(rng: RandomNumberGenerator, limit: int) -> int:
+    return int(uniform(rng) * limit)

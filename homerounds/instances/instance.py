@@ -6,13 +6,15 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, StrictBool
 
-from homerounds.instances.fields import Amount, Id, Number, Record, Time, without_point
+from homerounds.instances.fields import LARGEST_NUMBER, Amount, Id, Number, Record, Time, without_point
 from homerounds.instances.objective import Objective
 
 CENTRE = "centre"
 EARTH_RADIUS_KM = 6371.0088
 MOST_VISITS = 5000  # a visit counts once for each caregiver that it needs
 MOST_CAREGIVERS = 1000
+NO_ROAD_MINUTES = LARGEST_NUMBER  # how a matrix says that a leg cannot be travelled
+LAST_MINUTE = LARGEST_NUMBER - 1  # every day ends by then, so that its times can be stored and no such leg fits
 
 
 class Place(Record):

@@ -8,6 +8,8 @@ from homerounds.instances.fields import Id, Record, Time
 
 # A plan within this share of its bound is optimal.
 PROOF_TOLERANCE = 1e-6
+# What a schedule can no longer say once it, or its day, has been changed.
+NO_CLAIMS = {"lower_bound": None, "gap": None, "bound_method": None, "more_time_may_help": False}
 Status = Literal["optimal", "feasible", "partial", "infeasible", "unknown"]
 
 
@@ -83,6 +85,7 @@ class Schedule(Record):
     lower_bound: float | None = None
     gap: float | None = None
     bound_method: str | None = None
+    more_time_may_help: bool = False
     terms: dict[str, float] = Field(default_factory=dict)
     routes: tuple[Route, ...]
     unserved: tuple[Unserved, ...] = ()

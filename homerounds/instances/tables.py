@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from homerounds.instances.instance import (
     CENTRE,
     EARTH_RADIUS_KM,
+    NO_ROAD_MINUTES,
     Caregiver,
     Instance,
     Place,
@@ -25,6 +26,7 @@ from homerounds.instances.instance import (
 from homerounds.instances.objective import Term, term_weights
 
 Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
 # For each caregiver, the numbers of their visits in order; empty for one who stays home.
 Orders = list[list[int]]
 
@@ -97,6 +99,15 @@ class TimedRoute(NamedTuple):
         return sum(bool(end <= self.break_start + 1e-6) for end in ends)
 
 
+def orders_of(routes: Sequence[TimedRoute], caregivers: int) -> Orders:
+    by_caregiver = {route.caregiver: route.visits for route in routes}
+    return [by_caregiver.get(who, []) for who in range(caregivers)]
+
+
+def longest_route(routes: Sequence[TimedRoute]) -> int:
+    return max((len(route.visits) for route in routes), default=0)
+
+
 @dataclass(frozen=True, eq=False)
 class Tables:
     visits: np.recarray
@@ -109,6 +120,10 @@ class Tables:
     weights: dict[Term, float]
     handover: Floats | None = None  # [visit, caregiver]: when replanning, the price of that caregiver coming
     worst_done: float = 0.0  # the worst lateness so far
+
+    def on_roads(self, matrix: Floats) -> Floats:
+        """`minutes` or `km` with 0 for each leg that has no road, for finding the longest real one."""
+        return matrix if self.minutes.max(initial=0) < NO_ROAD_MINUTES else matrix * (self.minutes < NO_ROAD_MINUTES)
 
     def like_caregivers(self) -> list[list[int]]:
         """Groups of caregivers who can swap routes with no change in validity or cost."""

@@ -19,7 +19,7 @@ def horizon(tables: Tables) -> float:
     visits, caregivers = tables.visits, tables.caregivers
     breaks_end = caregivers.break_earliest + caregivers.break_duration
     opened = max(visits.earliest.max(initial=0), caregivers.shift_start.max(initial=0), breaks_end.max(initial=0))
-    longest_leg = tables.minutes.max(axis=1, initial=0)
+    longest_leg = tables.on_roads(tables.minutes).max(axis=1, initial=0)
     chain = (visits.duration + longest_leg[: len(visits)]).sum() + longest_leg[len(visits) :].max(initial=0)
     chain += caregivers.break_duration.sum() + sum(max(0, link.min_gap, -link.max_gap) for link in tables.links)
     if not couples_times(tables):

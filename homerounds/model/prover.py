@@ -11,7 +11,7 @@ from homerounds.model.exact.proof import RouteProof, routes_are_independent
 from homerounds.model.limits import MOST_TASKS_FOR_COLUMNS
 from homerounds.model.milp.network import MOST_ARCS, arc_count
 from homerounds.model.outcome import Outcome
-from homerounds.routing.budget import Budget
+from homerounds.routing.budget import Budget, finish_all
 from homerounds.routing.day import Day
 
 _MILP_ARCS = 2500  # past this the MILP seldom finishes, so it runs only for those who insist
@@ -69,6 +69,7 @@ class Prover:
             try:
                 if self._by_columns(shared, threads=self.threads - 1):
                     shared.stop.set()
+                finish_all([milp])
                 self.report(milp.result())
             finally:
                 shared.stop.set()
@@ -97,7 +98,7 @@ class Prover:
         return then_routes and not budget.spent and self.report(RouteProof(bounds, levels[-1]).run(budget))
 
 
-def rehearse(tables: Tables, day: Day, cost: float) -> None:
+def warm_up_proofs(tables: Tables, day: Day, cost: float) -> None:
     """Call all the compiled code of the proofs once, on a tiny day and the cost of a plan for it."""
     bounds = Bounds(tables, day, cost + 1, 1)
     bounds.tighten(FINENESS[0], Budget(looks=30))

@@ -77,7 +77,11 @@ def solve_in_child(program: Program, budget: Budget, start: dict[int, float], **
     command = [sys.executable, "-P", "-m", __name__]
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
     pipe, best = subprocess.PIPE, Answer()
-    child = subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment, start_new_session=True)
+    # Ctrl-C is for the parent alone. A session of its own keeps it from the child, or on Windows a group.
+    group = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
+    child = subprocess.Popen(
+        command, stdin=pipe, stdout=pipe, env=environment, start_new_session=True, creationflags=group
+    )
     job = program, start, options
     talker = threading.Thread(target=_converse, args=(child, job, answers), daemon=True)
     talker.start()

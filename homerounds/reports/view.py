@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from homerounds.instances.fields import clock
 from homerounds.instances.instance import Caregiver, Instance, Place, Visit
 from homerounds.instances.objective import paper_terms, term_weights
-from homerounds.instances.schedule import Schedule
+from homerounds.instances.schedule import NO_CLAIMS, Schedule
 from homerounds.validation import Validation, check
 from homerounds.validation.check import workdays
 from homerounds.validation.findings import TOLERANCE
@@ -131,7 +131,13 @@ class View:
 
     @property
     def quality(self) -> str:
-        """One plain sentence on how good the plan is known to be."""
+        """How good the plan is known to be, in plain words."""
+        if not self.schedule.more_time_may_help:
+            return self._standing
+        return f"{self._standing} More time may help: the search had not settled when it ended."
+
+    @property
+    def _standing(self) -> str:
         schedule, missing = self.schedule, sum(visit.skip_cost is None for visit, _ in self.unserved)
         if len(self.verdict.violations) > missing:
             return "This plan is not valid: it breaks rules of this day."
@@ -163,7 +169,7 @@ def view_of(instance: Instance, schedule: Schedule) -> View:
     verdict = check(instance, schedule)
     if schedule.objective is not None and not math.isclose(schedule.objective, verdict.objective, abs_tol=1e-6):
         # The plan or the day has changed since the schedule's claims were made.
-        schedule = schedule.model_copy(update={"status": "unknown", "lower_bound": None, "gap": None})
+        schedule = schedule.model_copy(update={"status": "unknown", **NO_CLAIMS})
     return View(instance, schedule, verdict, [_round(day, teams) for day in days], unserved)
 
 

@@ -5,9 +5,14 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import TypeVar
+
+Result = TypeVar("Result")
+_LISTENING_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
@@ -55,6 +60,20 @@ class Budget:
     def with_own_stop(self) -> "Budget":
         """The same, but stopping it does not stop this one."""
         return Budget(self.deadline, outer=self)
+
+
+def as_finished(futures: Iterable[Future[Result]]) -> Iterator[Future[Result]]:
+    """Like `as_completed`, but in short waits: on Windows a wait with no timeout cannot hear Ctrl-C."""
+    pending = set(futures)
+    while pending:
+        done, pending = wait(pending, _LISTENING_SECONDS, FIRST_COMPLETED)
+        yield from done
+
+
+def finish_all(futures: Iterable[Future[Result]]) -> None:
+    """Raises the first error that any of them meets."""
+    for future in as_finished(futures):
+        future.result()
 
 
 @contextmanager

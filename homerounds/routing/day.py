@@ -4,20 +4,22 @@ A task is one caregiver's part in a visit, so a visit for two is two tasks tied 
 real tasks come two for each caregiver, for leaving and for returning. Rates are objective units per minute.
 """
 
-from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 
 import numpy as np
 from numpy.typing import NDArray
 
-from homerounds.instances.tables import Floats, Tables
+from homerounds.instances.instance import LAST_MINUTE
+from homerounds.instances.tables import Floats, LinkRow, Tables
 from homerounds.routing.jit.bundle import Bundle, new_row
 from homerounds.routing.jit.decorators import Row, Rows, record
 
 # Room for rounding in a comparison with a limit; well inside what the validator allows.
 SLACK = 1e-8
 WHOLE_VISIT = 2520  # every size of team divides it
+CONTRADICTORY = -2  # links between two visits that cannot all hold
 
 TASK = record(
     place=int,
@@ -59,9 +61,11 @@ STAFF = record(
 )
 TIE = record(
     other=int,
+    source=int,  # the other's visit, or CONTRADICTORY
     after=float,  # start(this) >= start(other) + after
     before=float,  # start(other) >= start(this) + before
     apart=bool,
+    close=bool,  # the gap is limited on both sides
 )
 RULES = record(
     tasks=int,
@@ -77,9 +81,10 @@ RULES = record(
     linked=bool,
     soft=bool,  # lateness has a price
     flexible=bool,  # starting as soon as possible may not be best
-    paired=bool,  # not flexible, and no task has two ties: linked starts can come down without a reset
+    regular=bool,  # no start costs less for being later
+    least_wage=float,
+    least_paid_wage=float,  # the least that is above 0; infinite if none is
     team_preferences=bool,
-    most_timings=int,  # of one route while links settle; more than this is taken for a cycle
 )
 
 
@@ -141,7 +146,7 @@ def _tasks(tables: Tables, visit_of: NDArray[np.int_]) -> Rows:
     leaving.place, returning.place = caregivers.origin, caregivers.place
     leaving.ceiling, leaving.duration = caregivers.left_at, caregivers.minutes_out
     leaving.floor = leaving.earliest = caregivers.shift_start
-    returning.ceiling = caregivers.shift_end
+    returning.ceiling = np.minimum(caregivers.shift_end, LAST_MINUTE)
     return np.asarray(tasks).view(TASK)
 
 
@@ -159,20 +164,34 @@ def _staff(tables: Tables) -> Rows:
 
 def _ties(tables: Tables, tasks: Rows, count: int) -> Rows:
     """Each link, and each pair of seats at one visit, as seen from both of its tasks."""
-    seats: dict[int, list[int]] = defaultdict(list)
-    for task, visit in enumerate(tasks["place"][:count].tolist()):
-        seats[visit].append(task)
-    pairs = [(*pair, 0.0, 0.0, True) for team in seats.values() for pair in combinations(team, 2)]
-    for link in tables.links:
-        for pair in product(seats[link.first], seats[link.second]):
-            pairs.append((*pair, link.min_gap, link.max_gap, link.apart))
-    rows = [(second, (first, least, -most, apart)) for first, second, least, most, apart in pairs]
-    rows += [(first, (second, -most, least, apart)) for first, second, least, most, apart in pairs]
+    firsts = np.searchsorted(tasks["place"][:count], np.arange(len(tables.visits) + 1)).tolist()
+    seats = [range(first, following) for first, following in pairwise(firsts)]
+    links = [LinkRow(visit, visit, 0.0, 0.0, True) for visit, team in enumerate(seats) if len(team) > 1]
+    rows = []
+    for first, second, least, most, apart in [*links, *_merged(tables.links)]:
+        pairs = combinations(seats[first], 2) if first == second else product(seats[first], seats[second])
+        sources = (first, second) if least <= most + SLACK else (CONTRADICTORY, CONTRADICTORY)
+        close = most - least < np.inf
+        for one, other in pairs:
+            rows.append((other, (one, sources[0], least, -most, apart, close)))
+            rows.append((one, (other, sources[1], -most, least, apart, close)))
     rows.sort(key=lambda row: row[0])
     owners = np.array([owner for owner, _ in rows], int)
     tasks["first_tie"] = np.searchsorted(owners, np.arange(len(tasks)))
     tasks["last_tie"] = np.searchsorted(owners, np.arange(len(tasks)), side="right")
     return np.array([tie for _, tie in rows], TIE)
+
+
+def _merged(links: tuple[LinkRow, ...]) -> Iterator[LinkRow]:
+    """One link for each pair of visits, which says all that their links say."""
+    by_pair: dict[tuple[int, int], list[LinkRow]] = {}
+    for link in links:
+        if link.first > link.second:
+            link = LinkRow(link.second, link.first, -link.max_gap, -link.min_gap, link.apart)
+        by_pair.setdefault((link.first, link.second), []).append(link)
+    for (first, second), group in by_pair.items():
+        least, most = max(link.min_gap for link in group), min(link.max_gap for link in group)
+        yield LinkRow(first, second, least, most, any(link.apart for link in group))
 
 
 def _surcharges(tables: Tables, tasks: Rows, visit_of: NDArray[np.int_]) -> Floats:
@@ -197,18 +216,18 @@ def _rules(tables: Tables, tasks: Rows, staff: Rows, surcharge: Floats) -> Rows:
     rules["worst_rate"] = can_be_late * weights["worst_late_hours"] / 60
     rules["km_spread_rate"] = weights["km_spread"]
     rules["care_spread_rate"] = weights["care_spread_hours"] / 60
-    rules["clash_rate"] = clash / 60 / tasks["seats"].max(initial=1) * (can_be_late or can_be_early)
+    rules["clash_rate"] = clash / 60 * (can_be_late or can_be_early)
     rules["worst_done"], rules["all_skipped"] = tables.worst_done, tasks["penalty"][~tasks["required"]].sum()
     rules["duties"] = tasks["duty"].sum()
     rules["linked"], rules["soft"] = tied > 0, can_be_late
+    rules["regular"] = not (can_be_early or tasks["move_rate"].any())
     rules["flexible"] = (
-        can_be_early
-        or tasks["move_rate"].any()
+        not rules["regular"]
         or (np.isfinite(staff["max_minutes"]) | (staff["overtime_rate"] > 0) | staff["has_break"]).any()
     )
-    rules["paired"] = not rules["flexible"] and (tasks["last_tie"] - tasks["first_tie"]).max(initial=0) <= 1
+    rules["least_paid_wage"] = staff["wage"].min(initial=np.inf, where=staff["wage"] > 0)
+    rules["least_wage"] = staff["wage"].min(initial=np.inf)
     rules["team_preferences"] = tables.not_preferred[tables.visits.needed > 1].any()
-    rules["most_timings"] = min(tied + 4, 30)
     rules["missing_penalty"] = _missing_penalty(tables, tasks, staff, surcharge)
     return rules
 
@@ -216,11 +235,12 @@ def _rules(tables: Tables, tasks: Rows, staff: Rows, surcharge: Floats) -> Rows:
 def _missing_penalty(tables: Tables, tasks: Rows, staff: Rows, surcharge: Floats) -> float:
     """More than one more visit can add to a plan's cost, even if it upsets all the others."""
     weights, count = tables.weights, len(tasks) + 1
-    longest_step = tasks["duration"].max(initial=0) + 2 * tables.minutes.max(initial=0)
+    longest_step = tasks["duration"].max(initial=0) + 2 * tables.on_roads(tables.minutes).max(initial=0)
     minutes = 24 * 60 + tasks["earliest"].max(initial=0) + longest_step
     timed = ("early_hours", "late_hours", "worst_late_hours", "care_spread_hours")
     per_minute = sum(weight for term, weight in weights.items() if term in timed) / 60
     per_minute += staff["overtime_rate"].max(initial=0) + tasks["move_rate"].max(initial=0)
-    per_task = minutes * per_minute + 2 * tables.km.max(initial=0) * (weights["km"] + weights["km_spread"])
+    longest_km = tables.on_roads(tables.km).max(initial=0)
+    per_task = minutes * per_minute + 2 * longest_km * (weights["km"] + weights["km_spread"])
     per_task += surcharge.max(initial=0, where=np.isfinite(surcharge))
     return float(count * per_task + staff["wage"].sum() + tasks["penalty"].sum() + 1)

@@ -4,53 +4,59 @@ import numpy as np
 
 from homerounds.routing.day import SLACK, Day
 from homerounds.routing.jit.decorators import Rows, compiled, inlined, record
+from homerounds.routing.jit.index_set import members
 from homerounds.routing.plan import UNSERVED, Plan
-from homerounds.routing.routes import Editor, best_times, end_trial, insert, tied_limits
+from homerounds.routing.propagation import MOST_TURNS, best_times, propagate
+from homerounds.routing.ties import tied_limits
+from homerounds.routing.workspace import Workspace, put
 
+Insertion = tuple[int, int, int]  # task, caregiver, position
 PUSH = record(route=int, position=int, start=float, was=float)
 
 
 def new_pushes(day: Day) -> Rows:
+    """Room for each start to be pushed a few times. An insertion that needs more is taken not to fit."""
     return np.zeros(4 * len(day.tasks) + 2 * len(day.ties) + 16, PUSH)
 
 
 @inlined
-def added_time_cost(
-    day: Day, editor: Editor, pushes: Rows, opening: tuple[int, int, int], worst: float, limit: float
-) -> float:
-    """For a task, caregiver and position. Infinite if no times fit, and maybe if it passes `limit`."""
-    rules, plan = day.rules, editor.plan
-    task, who, position = opening
+def added_time_cost(day: Day, work: Workspace, pushes: Rows, insertion: Insertion, worst: float, limit: float) -> float:
+    """Infinite if no times fit, and maybe if it passes `limit`. `worst` is the plan's worst lateness.
+
+    On a day that is both flexible and linked, the insertion is made on trial. The caller must then call `end_trial`.
+    """
+    rules, plan = day.rules, work.plan
+    task, who, position = insertion
     if not rules.flexible:
-        return _push_forward(day, plan, pushes, opening, worst, limit) if rules.soft or rules.linked else 0.0
+        return _push_forward(day, plan, pushes, insertion, worst, limit) if rules.soft or rules.linked else 0.0
     if rules.linked:
-        return _try_out(day, editor, opening, worst)
-    cost, late, _ = best_times(day, editor, who, task, position)
+        return _insert_on_trial(day, work, insertion, worst, limit)
+    cost, late, _ = best_times(day, work, who, task, position)
     if cost == np.inf:
         return cost
     return cost - plan.routes[who].time_cost + rules.worst_rate * max(0.0, late - worst)
 
 
 @compiled
-def _try_out(day: Day, editor: Editor, opening: tuple[int, int, int], worst: float) -> float:
-    editor.desk.on_trial = True
-    added, late = np.inf, worst
-    if insert(day, editor, opening[0], opening[1], opening[2]):
-        added = 0.0
-        for who in range(len(editor.marks)):
-            if editor.marks[who].saved:
-                added += editor.plan.routes[who].time_cost - editor.spare.routes[who].time_cost
-                late = max(late, editor.plan.routes[who].worst)
-    end_trial(editor)
+def _insert_on_trial(day: Day, work: Workspace, insertion: Insertion, worst: float, limit: float) -> float:
+    task, who, position = insertion
+    work.mode.on_trial = True
+    put(day, work, task, who, position)
+    added, late = propagate(day, work, limit, MOST_TURNS), worst
+    if added == np.inf:
+        return added
+    for route in members(work.before_trial.changed):
+        late = max(late, work.plan.routes[route].worst)
     return added + day.rules.worst_rate * (late - worst)
 
 
 @inlined
-def _push_forward(
-    day: Day, plan: Plan, pushes: Rows, opening: tuple[int, int, int], worst: float, limit: float
-) -> float:
-    """Delay the starts that follow the new task, through routes and links, and then put them back."""
-    number, who, position = opening
+def _push_forward(day: Day, plan: Plan, pushes: Rows, insertion: Insertion, worst: float, limit: float) -> float:
+    """Delay the starts that follow the new task, through routes and links, and then put them back.
+
+    This is Solomon's (1987) push forward, which is exact where starting as soon as possible is best.
+    """
+    number, who, position = insertion
     task, before, after = day.tasks[number], plan.stops[who, position - 1], plan.stops[who, position]
     leg_in = day.minutes_to[task.place, before.place]
     start = max(before.prompt_end + leg_in, tied_limits(day, plan, task)[0])
@@ -58,11 +64,11 @@ def _push_forward(
         return np.inf
     worst_rate, late = day.rules.worst_rate, max(worst, start - task.latest)
     cost = task.late_rate * max(0.0, start - task.latest)
-    count = _ask(plan, pushes, 0, who, position, start + task.duration + day.minutes[task.place, after.place])
+    count = _request_push(plan, pushes, 0, who, position, start + task.duration + day.minutes[task.place, after.place])
     for index in range(task.first_tie, task.last_tie):
         seat = plan.seats[day.ties[index].other]
         if seat.route != UNSERVED:
-            count = _ask(plan, pushes, count, seat.route, seat.position, start + day.ties[index].before)
+            count = _request_push(plan, pushes, count, seat.route, seat.position, start + day.ties[index].before)
     done = 0
     while done < count and cost + worst_rate * (late - worst) < limit:
         push = pushes[done]
@@ -71,7 +77,7 @@ def _push_forward(
         moved, push.was = day.tasks[stop.task], stop.start
         if push.start <= stop.start:
             continue
-        if push.start > stop.due + SLACK or count + 1 + moved.last_tie - moved.first_tie > len(pushes):
+        if push.start > stop.latest_start + SLACK or count + 1 + moved.last_tie - moved.first_tie > len(pushes):
             cost = np.inf
             break
         cost += moved.late_rate * max(0.0, push.start - max(stop.start, moved.latest))
@@ -82,12 +88,12 @@ def _push_forward(
                 cost = np.inf
         elif push.position <= plan.routes[push.route].size:
             arrival = stop.start + moved.duration + stop.leg_minutes
-            count = _ask(plan, pushes, count, push.route, push.position + 1, arrival)
+            count = _request_push(plan, pushes, count, push.route, push.position + 1, arrival)
         for index in range(moved.first_tie, moved.last_tie):
             tie = day.ties[index]
             seat = plan.seats[tie.other]
             if seat.route != UNSERVED:
-                count = _ask(plan, pushes, count, seat.route, seat.position, stop.start + tie.before)
+                count = _request_push(plan, pushes, count, seat.route, seat.position, stop.start + tie.before)
             elif tie.other == number and stop.start + tie.before > start + SLACK:
                 cost = np.inf
     for index in range(done - 1, -1, -1):
@@ -96,7 +102,7 @@ def _push_forward(
 
 
 @inlined
-def _ask(plan: Plan, pushes: Rows, count: int, who: int, position: int, start: float) -> int:
+def _request_push(plan: Plan, pushes: Rows, count: int, who: int, position: int, start: float) -> int:
     if start <= plan.stops[who, position].start + SLACK:
         return count
     pushes[count].route, pushes[count].position, pushes[count].start = who, position, start

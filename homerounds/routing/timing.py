@@ -1,8 +1,9 @@
 """The best times for one route.
 
 Subtract from each start the travel and care that come before it, and what is left is the waiting so far, which
-can only grow. The cheapest such sequence is an isotonic regression. A limit or a price on the day's length then
-squeezes it from both ends, each time from the cheaper one.
+can only grow. The cheapest such sequence is an isotonic regression, solved by the dynamic program over
+breakpoints of Garey, Tarjan and Wilfong (1988); Vidal, Crainic, Gendreau and Prins (2015) survey such timing
+problems. A limit or a price on the day's length then squeezes it from both ends, each time from the cheaper one.
 """
 
 from dataclasses import dataclass
@@ -21,42 +22,46 @@ STEP = record(
     level=float,  # start minus offset
     start=float,
 )
-KNOT = record(at=float, weight=float)
+BREAKPOINT = record(at=float, weight=float)
 _FLAT = 1e-12
 
 
 @dataclass(frozen=True)
-class Chain(Bundle):
+class Itinerary(Bundle):
     """A route to time, from leaving to returning."""
 
     steps: Rows
-    knots: Rows  # where the slope of the cost so far changes, in rising order
+    breakpoints: Rows  # where the slope of the cost so far changes, in rising order
 
 
-def new_chain(length: int) -> Chain:
-    return Chain(np.zeros(length, STEP), np.zeros(3 * length + 2, KNOT))
+def new_itinerary(length: int) -> Itinerary:
+    return Itinerary(np.zeros(length, STEP), np.zeros(3 * length + 2, BREAKPOINT))
 
 
 @compiled
-def time_with_break(tasks: Rows, caregiver: Row, chain: Chain, count: int, tidy: bool) -> tuple[float, float]:
+def time_with_break(
+    tasks: Rows, caregiver: Row, itinerary: Itinerary, count: int, shorten: bool
+) -> tuple[float, float]:
     """Set the starts, and return their cost and the break's start. The cost is infinite if no times fit.
 
-    `tidy` also removes the waiting that costs nothing.
+    `shorten` also removes the waiting that costs nothing.
     """
-    unbroken = _time_steps(tasks, caregiver, chain, count, tidy)
+    unbroken = _time_steps(tasks, caregiver, itinerary, count, shorten)
     if not caregiver.has_break or unbroken == np.inf:
         return unbroken, 0.0
     best, best_leg = np.inf, -1
     for leg in range(-1, count):
-        if _break_fits(tasks, caregiver, chain.steps, count, leg):
-            return unbroken, _break_start(tasks, caregiver, chain.steps, leg)
-    for leg in range(-1, count):
-        cost = _time_with_break_on(tasks, caregiver, chain, count, leg, tidy)
-        if cost < best - _FLAT:
-            best, best_leg = cost, leg
-    if best < np.inf:
-        _time_with_break_on(tasks, caregiver, chain, count, best_leg, tidy)
-    return best, _break_start(tasks, caregiver, chain.steps, best_leg)
+        if _break_fits(tasks, caregiver, itinerary.steps, count, leg):
+            return unbroken, _break_start(tasks, caregiver, itinerary.steps, leg)
+    timed_leg = count
+    for leg in range(count - 1, -2, -1):
+        if _least_cost_with_break_on(tasks, caregiver, itinerary.steps, count, leg) < best - _FLAT:
+            cost, timed_leg = _time_with_break_on(tasks, caregiver, itinerary, count, leg, shorten), leg
+            if cost < best - _FLAT:
+                best, best_leg = cost, leg
+    if best < np.inf and timed_leg != best_leg:
+        _time_with_break_on(tasks, caregiver, itinerary, count, best_leg, shorten)
+    return best, _break_start(tasks, caregiver, itinerary.steps, best_leg)
 
 
 @inlined
@@ -70,14 +75,27 @@ def _break_fits(tasks: Rows, caregiver: Row, steps: Rows, count: int, leg: int) 
 
 
 @inlined
+def _least_cost_with_break_on(tasks: Rows, caregiver: Row, steps: Rows, count: int, leg: int) -> float:
+    """A lower bound from the two stops beside the leg, which rules out the legs far from the break's window."""
+    if leg >= 0 and steps[leg].floor + tasks[steps[leg].task].duration > caregiver.break_latest + SLACK:
+        return np.inf
+    if leg + 1 == count:
+        return 0.0
+    following = tasks[steps[leg + 1].task]
+    return following.late_rate * max(0.0, caregiver.break_earliest + caregiver.break_duration - following.latest)
+
+
+@inlined
 def _break_start(tasks: Rows, caregiver: Row, steps: Rows, leg: int) -> float:
     free = steps[leg].start + tasks[steps[leg].task].duration if leg >= 0 else 0.0
     return max(free, caregiver.break_earliest)
 
 
 @compiled
-def _time_with_break_on(tasks: Rows, caregiver: Row, chain: Chain, count: int, leg: int, tidy: bool) -> float:
-    before, after = chain.steps[max(leg, 0)], chain.steps[min(leg + 1, count - 1)]
+def _time_with_break_on(
+    tasks: Rows, caregiver: Row, itinerary: Itinerary, count: int, leg: int, shorten: bool
+) -> float:
+    before, after = itinerary.steps[max(leg, 0)], itinerary.steps[min(leg + 1, count - 1)]
     ceiling, floor = before.ceiling, after.floor
     delay = caregiver.break_duration if leg >= 0 else 0.0
     if leg >= 0:
@@ -85,21 +103,21 @@ def _time_with_break_on(tasks: Rows, caregiver: Row, chain: Chain, count: int, l
     if leg + 1 < count:
         after.floor = max(floor, caregiver.break_earliest + caregiver.break_duration)
     for later in range(leg + 1, count):
-        chain.steps[later].offset += delay
-    cost = _time_steps(tasks, caregiver, chain, count, tidy)
+        itinerary.steps[later].offset += delay
+    cost = _time_steps(tasks, caregiver, itinerary, count, shorten)
     for later in range(leg + 1, count):
-        chain.steps[later].offset -= delay
+        itinerary.steps[later].offset -= delay
     before.ceiling, after.floor = ceiling, floor
     return cost
 
 
 @compiled
-def _time_steps(tasks: Rows, caregiver: Row, chain: Chain, count: int, tidy: bool) -> float:
-    steps = chain.steps
+def _time_steps(tasks: Rows, caregiver: Row, itinerary: Itinerary, count: int, shorten: bool) -> float:
+    steps = itinerary.steps
     busy = steps[count - 1].offset
-    if busy > caregiver.max_minutes + SLACK or not _regress(tasks, chain, count):
+    if busy > caregiver.max_minutes + SLACK or not _regress(tasks, itinerary, count):
         return np.inf
-    low, high = _squeeze(tasks, caregiver, steps, count, tidy)
+    low, high = _squeeze(tasks, caregiver, steps, count, shorten)
     if busy + high - low > caregiver.max_minutes + SLACK:
         return np.inf
     cost = caregiver.overtime_rate * max(0.0, busy + high - low - caregiver.base_minutes)
@@ -118,9 +136,9 @@ def start_cost(task: Row, start: float) -> float:
 
 
 @inlined
-def _regress(tasks: Rows, chain: Chain, count: int) -> bool:
+def _regress(tasks: Rows, itinerary: Itinerary, count: int) -> bool:
     """Set each level to the soonest that is optimal when the day's length is free."""
-    steps, knots = chain.steps, chain.knots
+    steps, breakpoints = itinerary.steps, itinerary.breakpoints
     used, floor = 0, -np.inf
     for index in range(count):
         step = steps[index]
@@ -129,47 +147,47 @@ def _regress(tasks: Rows, chain: Chain, count: int) -> bool:
         if floor > ceiling + SLACK:
             return False
         if task.early_rate > 0:
-            used = _add_knot(knots, used, task.earliest - step.offset, task.early_rate)
+            used = _add_breakpoint(breakpoints, used, task.earliest - step.offset, task.early_rate)
         if task.late_rate > 0:
-            used = _add_knot(knots, used, task.latest - step.offset, task.late_rate)
+            used = _add_breakpoint(breakpoints, used, task.latest - step.offset, task.late_rate)
         if task.move_rate > 0:
-            used = _add_knot(knots, used, task.promised - step.offset, 2 * task.move_rate)
-        used = _drop_rising_part(knots, used, task.late_rate + task.move_rate)
+            used = _add_breakpoint(breakpoints, used, task.promised - step.offset, 2 * task.move_rate)
+        used = _drop_rising_part(breakpoints, used, task.late_rate + task.move_rate)
         beyond = 0.0
-        while used and knots[used - 1].at > ceiling:
+        while used and breakpoints[used - 1].at > ceiling:
             used -= 1
-            beyond += knots[used].weight
+            beyond += breakpoints[used].weight
         if beyond > 0:
-            used = _add_knot(knots, used, ceiling, beyond)
-        step.level = max(floor, knots[used - 1].at) if used else floor
+            used = _add_breakpoint(breakpoints, used, ceiling, beyond)
+        step.level = max(floor, breakpoints[used - 1].at) if used else floor
     for index in range(count - 2, -1, -1):
         steps[index].level = min(steps[index].level, steps[index + 1].level)
     return True
 
 
 @inlined
-def _add_knot(knots: Rows, used: int, at: float, weight: float) -> int:
+def _add_breakpoint(breakpoints: Rows, used: int, at: float, weight: float) -> int:
     index = used
-    while index and knots[index - 1].at > at:
-        knots[index] = knots[index - 1]
+    while index and breakpoints[index - 1].at > at:
+        breakpoints[index] = breakpoints[index - 1]
         index -= 1
-    knots[index].at, knots[index].weight = at, weight
+    breakpoints[index].at, breakpoints[index].weight = at, weight
     return used + 1
 
 
 @inlined
-def _drop_rising_part(knots: Rows, used: int, slope: float) -> int:
+def _drop_rising_part(breakpoints: Rows, used: int, slope: float) -> int:
     while used and slope > 0:
-        if knots[used - 1].weight > slope + _FLAT:
-            knots[used - 1].weight -= slope
+        if breakpoints[used - 1].weight > slope + _FLAT:
+            breakpoints[used - 1].weight -= slope
             break
         used -= 1
-        slope -= knots[used].weight
+        slope -= breakpoints[used].weight
     return used
 
 
 @inlined
-def _squeeze(tasks: Rows, caregiver: Row, steps: Rows, count: int, tidy: bool) -> tuple[float, float]:
+def _squeeze(tasks: Rows, caregiver: Row, steps: Rows, count: int, shorten: bool) -> tuple[float, float]:
     """The first and last level, once the waiting between them is cut as far as is needed or pays."""
     busy = steps[count - 1].offset
     most, unpaid = caregiver.max_minutes - busy, caregiver.base_minutes - busy
@@ -177,7 +195,7 @@ def _squeeze(tasks: Rows, caregiver: Row, steps: Rows, count: int, tidy: bool) -
     while high - low > SLACK:
         too_long = high - low > most + SLACK / 2
         overtime = caregiver.overtime_rate > 0 and high - low > unpaid + SLACK
-        if not (too_long or overtime or tidy):
+        if not (too_long or overtime or shorten):
             break
         delay_rate, delay_room = _price_of_moving(tasks, steps, count, low, 1.0)
         hurry_rate, hurry_room = _price_of_moving(tasks, steps, count, high, -1.0)
@@ -186,7 +204,7 @@ def _squeeze(tasks: Rows, caregiver: Row, steps: Rows, count: int, tidy: bool) -
             wanted = high - low - max(most, 0.0)
         elif overtime and rate < caregiver.overtime_rate - _FLAT:
             wanted = high - low - max(unpaid, 0.0)
-        elif tidy and rate <= _FLAT:
+        elif shorten and rate <= _FLAT:
             wanted = high - low
         else:
             break

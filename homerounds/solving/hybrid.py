@@ -3,7 +3,6 @@
 import math
 import threading
 import time
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -25,7 +24,6 @@ from homerounds.solving.progress import Progress
 from homerounds.solving.reasons.causes import proved_cause
 from homerounds.solving.reasons.explain import explain
 from homerounds.solving.request import PAPER_METHODS, Request
-from homerounds.solving.warm_up import prepare
 
 # For a proof with no clock: how often it may look at its budget, over the count of tasks.
 _LOOKS = 40_000
@@ -36,20 +34,19 @@ def run(instance: Instance, request: Request, budget: Budget) -> Schedule:
     tables = tabulate(instance)
     if request.method == "milp":
         refuse_if_too_large(tables)
-    return improve(lambda: Incumbent(instance, tables, build_day(tables)), request, budget)
+    return improve(Incumbent(instance, tables, build_day(tables)), request, budget)
 
 
-def improve(first: Callable[[], Incumbent], request: Request, budget: Budget) -> Schedule:
-    """`first` is called once the code is compiled."""
-    budget = replace(budget, deadline=budget.deadline + prepare(request))
+def improve(first: Incumbent, request: Request, budget: Budget) -> Schedule:
     with stop_on_interrupt(budget.stop):
-        return Hybrid(first(), request).run(budget)
+        return Hybrid(first, request).run(budget)
 
 
 class Hybrid:
     def __init__(self, best: Incumbent, request: Request) -> None:
         self.best, self.request, self.tables, self.day = best, request, best.tables, best.day
         self.convergence: list[Sample] = []
+        self.still_gaining = False
 
     def tell(self, stage: str, cost: float = math.inf) -> None:
         if self.request.progress:
@@ -72,24 +69,35 @@ class Hybrid:
             self._search("lns", budget.part(0.1, self._warm_up_seconds(method)))
             self._prove(budget)
         unserved = self._explain(budget)
-        return self.best.schedule(method, self.convergence, unserved)
+        schedule = self.best.schedule(method, self.convergence, unserved)
+        return schedule.model_copy(update={"more_time_may_help": self._more_time_may_help(unserved)})
+
+    def _more_time_may_help(self, unserved: list[Unserved]) -> bool:
+        if self.best.complete:
+            return self.still_gaining and not self.best.optimal
+        required = {visit.id for visit in self.best.instance.visits if visit.skip_cost is None}
+        return any(item.cause == "no_room" and item.id in required for item in unserved)
 
     def _explain(self, budget: Budget) -> list[Unserved]:
         """This comes after the deadline, so it has a short one of its own."""
         seconds = 0.3 if budget.stop.is_set() else 0.3 + 0.07 * max(0.0, budget.deadline - self.began)
         spare = Budget(time.monotonic() + seconds, threading.Event() if budget.stop.is_set() else budget.stop)
         while True:
-            unserved, fuller = explain(self.best.rulebook(), self.best.timed, spare)
+            unserved, fuller = explain(self.best.constraints(), self.best.timed, spare)
             missing = len(self.best.verdict.violations)
-            if fuller is None or spare.seconds_left < seconds / 2 or not self.best.offer(fuller, spare.seconds_left):
+            if (
+                fuller is None
+                or spare.seconds_left < seconds / 2
+                or not self.best.offer_orders(fuller, spare.seconds_left)
+            ):
                 return unserved
             if len(self.best.verdict.violations) == missing:
                 return unserved
 
     def _cannot_be_complete(self) -> bool:
-        book, made = self.best.rulebook(), {visit for order in self.best.orders for visit in order}
-        required = {number for number, visit in enumerate(book.instance.visits) if visit.skip_cost is None}
-        return any(proved_cause(book, visit, ()) for visit in sorted(required - made)[:20])
+        constraints, made = self.best.constraints(), {visit for order in self.best.orders for visit in order}
+        required = {number for number, visit in enumerate(constraints.instance.visits) if visit.skip_cost is None}
+        return any(proved_cause(constraints, visit, ()) for visit in sorted(required - made)[:20])
 
     def _warm_up_seconds(self, method: str) -> float:
         """Enough search to give a proof a good plan to beat."""
@@ -129,15 +137,16 @@ class Hybrid:
             request.evaluations,
             on_best=lambda cost: self.tell("searching", cost),
         )
-        start, bound = self.best.starting_orders, self.best.bound
+        start, bound = self.best.timed, self.best.bound
         if method == "lns":
             found = search_by_ruin(self.day, replace(effort, good_enough=bound if bound < math.inf else 0), start)
         else:
             found = search_as_paper(self.day, method, request.parameters, effort, start, request.polish)
-            made = [visit for order in found.orders or [] for visit in order]
+            made = [visit for route in found.routes for visit in route.visits]
             if np.isinf(np.delete(self.tables.visits.skip_cost, made)).any():
-                found.orders = fill_in(self.day, found.orders, budget)
-        self.best.offer(found.orders, seconds=max(0.3, until.seconds_left))
+                found.routes = fill_in(self.day, found.routes, budget)
+        self.best.offer(found.routes, seconds=max(0.3, until.seconds_left))
+        self.still_gaining = found.still_gaining
         self._extend_convergence(found.convergence, began)
 
     def _extend_convergence(self, samples: list[Sample], began: float) -> None:

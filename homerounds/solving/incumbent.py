@@ -1,18 +1,21 @@
 """The best validated plan of a solve, and the best bound on it."""
 
 import math
+import warnings
 
 from homerounds.instances.errors import InputError
+from homerounds.instances.fields import LARGEST_NUMBER
 from homerounds.instances.instance import Instance
 from homerounds.instances.schedule import PROOF_TOLERANCE, Route, Sample, Schedule, Status, Stop, Unserved
-from homerounds.instances.tables import Orders, Tables, TimedRoute
+from homerounds.instances.tables import Orders, Tables, TimedRoute, orders_of
 from homerounds.model.outcome import Outcome
 from homerounds.routing.day import Day
 from homerounds.routing.evaluation import evaluate, is_timed_exactly
-from homerounds.solving.reasons.rulebook import Rulebook
+from homerounds.solving.reasons.named_constraints import NamedConstraints
 from homerounds.validation import Validation, check
 from homerounds.validation.check import workdays
 
+_SAME_PRICE = 1e-9
 _GARBLED = {"unknown_visit", "unknown_caregiver", "second_route", "repeated"}
 
 
@@ -30,8 +33,8 @@ class Incumbent:
         verdict = check(self.instance, Schedule(routes=routes))
         return verdict, verdict.objective
 
-    def rulebook(self) -> Rulebook:
-        return Rulebook(self.instance, self.tables, replanning=False)
+    def constraints(self) -> NamedConstraints:
+        return NamedConstraints(self.instance, self.tables, replanning=False)
 
     @property
     def complete(self) -> bool:
@@ -45,10 +48,6 @@ class Incumbent:
     @property
     def orders(self) -> Orders:
         return self.orders_of(self.routes)
-
-    @property
-    def starting_orders(self) -> Orders | None:
-        return self.orders if self.routes else None
 
     @property
     def timed(self) -> list[TimedRoute]:
@@ -70,31 +69,49 @@ class Incumbent:
         orders = {route.caregiver: [numbers[stop.id] for stop in route.visits] for route in routes if route.visits}
         return [orders.get(caregiver.id, []) for caregiver in self.instance.caregivers]
 
-    def offer(self, orders: Orders | None, seconds: float = 1.0) -> bool:
-        """Time a plan optimally, and keep it if it is the best so far. False if it breaks a rule."""
-        if orders is None:
-            return False
+    def offer(self, timed: list[TimedRoute], seconds: float = 1.0) -> bool:
+        """Keep a plan if it is the best so far, at its own times or at better ones. False if it breaks a rule."""
+        as_given = self.offer_timed(timed)
+        return self._offer_retimed(orders_of(timed, len(self.instance.caregivers)), timed, seconds) or as_given
+
+    def offer_orders(self, orders: Orders, seconds: float = 1.0) -> bool:
+        """The same for a plan that has no times. False also if none were found for it."""
         cost, timed = evaluate(self.day, orders)
-        sound = cost < math.inf and self.offer_timed(timed)
-        if not is_timed_exactly(self.day) or not sound:
+        if cost == math.inf:
+            return self._offer_retimed(orders, [], seconds)
+        return self.offer(timed, seconds)
+
+    def _offer_retimed(self, orders: Orders, known: list[TimedRoute], seconds: float) -> bool:
+        if is_timed_exactly(self.day):
+            cost, timed = evaluate(self.day, orders)
+            if cost < math.inf and self.offer_timed(timed, or_equal=True):
+                return True
+        try:
             from homerounds.model.timing import time_together
 
-            together = time_together(self.tables, orders, seconds, known=timed)
-            sound |= together is not None and self.offer_timed(together)
-        return sound
+            together = time_together(self.tables, orders, seconds, known)
+        except Exception as error:  # whatever befalls the LP, the plan stands at the times that it came with
+            warnings.warn(f"the times of the plan could not be improved: {error}", RuntimeWarning, stacklevel=1)
+            return False
+        return together is not None and self.offer_timed(together, or_equal=True)
 
     def forget(self) -> None:
         """Hold no plan, not even the empty one, which a user's own constraints may forbid."""
         self._price = math.inf
 
-    def offer_timed(self, timed: list[TimedRoute]) -> bool:
-        return self.consider(named_routes(self.instance, timed))
+    def offer_timed(self, timed: list[TimedRoute], or_equal: bool = False) -> bool:
+        """Keep it at these times alone."""
+        if any(not route.returns <= LARGEST_NUMBER for route in timed):
+            return False
+        return self.consider(named_routes(self.instance, timed), or_equal)
 
-    def consider(self, routes: tuple[Route, ...]) -> bool:
+    def consider(self, routes: tuple[Route, ...], or_equal: bool = False) -> bool:
+        """`or_equal` is for tidier times, which take the place of others that cost the same."""
         verdict, price = self.judge(routes)
         if any(violation.cause != "unserved" for violation in verdict.violations):
             return False
-        if (len(verdict.violations), price) < (len(self.verdict.violations), self._price - 1e-9):
+        to_beat = self._price + (_SAME_PRICE if or_equal else -_SAME_PRICE)
+        if (len(verdict.violations), price) < (len(self.verdict.violations), to_beat):
             self.routes, self.verdict, self._price = routes, verdict, price
         return True
 
@@ -107,7 +124,7 @@ class Incumbent:
         ]
         faults = [fault for fault in self.judge(tuple(stamped))[0].violations if fault.cause in _GARBLED]
         if not faults:
-            retimed = self.offer(self.orders_of(schedule.routes))
+            retimed = self.offer_orders(self.orders_of(schedule.routes))
             days = {day.caregiver.id: day for day in workdays(self.instance, schedule)[0]}
             given = tuple(
                 days[r.caregiver].fill_in(r) if r.caregiver in days else r for r in schedule.routes if r.visits
@@ -119,7 +136,8 @@ class Incumbent:
         raise InputError(*(f"warm start: {problem}" for problem in problems))
 
     def absorb(self, outcome: Outcome, seconds: float = 1.0) -> None:
-        self.offer(outcome.orders, seconds)
+        if outcome.orders is not None:
+            self.offer_orders(outcome.orders, seconds)
         if outcome.bound is not None:
             self._bounds.append(outcome)
 

@@ -1,8 +1,10 @@
 """Times for the visits that a schedule leaves untimed."""
 
-from homerounds.instances.instance import Caregiver, Instance, Visit
+from collections.abc import Hashable
+from itertools import pairwise
+
+from homerounds.instances.instance import LAST_MINUTE, Instance
 from homerounds.instances.schedule import Route, Schedule, Stop
-from homerounds.validation.legs import Roads
 
 _SECONDS = 10
 _PASSES = 20
@@ -52,21 +54,29 @@ def _best_starts(instance: Instance, schedule: Schedule) -> dict[str, float] | N
 
 
 def _soonest_starts(instance: Instance, schedule: Schedule) -> dict[str, float]:
-    visits = {visit.id: visit for visit in instance.visits}
-    caregivers = {caregiver.id: caregiver for caregiver in instance.caregivers}
-    roads, given = Roads(instance), _given(schedule)
-    starts = {visit.id: max(visit.earliest, schedule.replanned_at or 0) for visit in instance.visits} | given
+    """Keeps to the arcs that delay a start, and passes over those that limit one, as they cannot all hold."""
+    from homerounds.instances.tables import tabulate
+    from homerounds.routing.timing_constraints import MIDNIGHT, Arc, TimingConstraints
 
-    def delay(name: str, until: float) -> None:
-        starts[name] = given.get(name, max(starts[name], until))
-
+    constraints, given = TimingConstraints(tabulate(instance)), _given(schedule)
+    numbers = {visit.id: number for number, visit in enumerate(instance.visits)}
+    staff = {caregiver.id: who for who, caregiver in enumerate(instance.caregivers)}
+    arcs: list[Arc] = []
+    for route in schedule.routes:
+        order = [numbers[stop.id] for stop in route.visits if stop.id in numbers]
+        if route.caregiver in staff:
+            arcs += constraints.route_arcs(staff[route.caregiver], order, None)
+        else:
+            arcs += (constraints.leg_arc(leg, leg, instance.visits[leg[0]].duration) for leg in pairwise(order))
+    arcs += constraints.link_arcs({numbers[s.id] for route in schedule.routes for s in route.visits if s.id in numbers})
+    settled: dict[Hashable, float] = {numbers[name]: start for name, start in given.items() if name in numbers}
+    limits = ("max_gap", "max_hours")
+    delays = [arc for arc in arcs if arc.later != MIDNIGHT and not (arc.rule and arc.rule.field in limits)]
+    times: dict[Hashable, float] = {
+        n: max(v.earliest, schedule.replanned_at or 0) for n, v in enumerate(instance.visits)
+    }
+    times.update(settled)
     for _ in range(_PASSES):
-        for route in schedule.routes:
-            place: Visit | Caregiver | None = caregivers.get(route.caregiver)
-            free = getattr(place, "shift_start", 0.0)
-            for visit in (visits[stop.id] for stop in route.visits if stop.id in visits):
-                delay(visit.id, free + (roads.leg(place, visit).minutes if place else 0))
-                place, free = visit, starts[visit.id] + visit.duration
-        for link in instance.links:
-            delay(link.second, starts[link.first] + link.min_gap)
-    return starts
+        for arc in (arc for arc in delays if arc.later not in settled):
+            times[arc.later] = max(times.get(arc.later, 0.0), times.get(arc.sooner, 0.0) + arc.minutes)
+    return {name: min(times[number], LAST_MINUTE) for name, number in numbers.items()}

@@ -2,9 +2,10 @@
 
 import threading
 from collections.abc import Generator
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import ThreadPoolExecutor
 
 from homerounds.instances.errors import InputError
+from homerounds.routing.budget import as_finished
 from homerounds.studies.runs import Job, Run, perform
 
 _CONNECT_SECONDS = 10
@@ -15,7 +16,7 @@ def on_this_machine(jobs: list[Job], workers: int) -> Generator[tuple[Job, Run],
     stop, pool = threading.Event(), ThreadPoolExecutor(workers)
     try:
         futures = {pool.submit(perform, job, stop): job for job in jobs}
-        for future in as_completed(futures):
+        for future in as_finished(futures):
             job, error = futures[future], future.exception()
             yield job, job.failed(error) if error else future.result()
     finally:

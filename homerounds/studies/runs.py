@@ -10,8 +10,9 @@ from pathlib import Path
 from homerounds.formats.writing import write_atomically
 from homerounds.heuristics.paper.parameters import parameters_from
 from homerounds.instances.instance import Instance
-from homerounds.routing.budget import Budget
 from homerounds.solving.request import Request
+from homerounds.solving.start import solve_day
+from homerounds.solving.warm_up import warm_up
 
 
 @dataclass(frozen=True)
@@ -63,12 +64,9 @@ class Job:
 
 
 def perform(job: Job, stop: threading.Event | None = None) -> Run:
-    from homerounds.solving.hybrid import run
-    from homerounds.solving.warm_up import prepare
-
-    prepare(request := job.request())
+    warm_up(job.instance, request := job.request())
     began = time.monotonic()
-    schedule = run(job.instance, request, Budget(request.budget(began).deadline, stop or threading.Event()))
+    schedule = solve_day(job.instance, request, began, stop)
     result = Run(job.instance.name, job.method, job.seed, schedule.status, lower_bound=schedule.lower_bound)
     if schedule.status not in ("optimal", "feasible") or schedule.objective is None:
         return result

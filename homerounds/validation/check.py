@@ -2,7 +2,7 @@
 
 from homerounds.instances.instance import Caregiver, Instance
 from homerounds.instances.objective import term_weights
-from homerounds.instances.schedule import Schedule
+from homerounds.instances.schedule import NO_CLAIMS, Schedule
 from homerounds.validation import rules
 from homerounds.validation.findings import Validation, Violation
 from homerounds.validation.legs import Roads
@@ -38,7 +38,7 @@ def repriced(schedule: Schedule, verdict: Validation) -> Schedule:
         "objective": verdict.objective,
         "terms": verdict.terms,
     }
-    return schedule.model_copy(update={**price, "lower_bound": None, "gap": None, "bound_method": None})
+    return schedule.model_copy(update={**price, **NO_CLAIMS})
 
 
 def workdays(instance: Instance, schedule: Schedule) -> tuple[list[Workday], list[Violation]]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from homerounds.instances.fields import clock
-from homerounds.instances.instance import Instance, Link, Visit, may_be_early, may_be_late
+from homerounds.instances.instance import NO_ROAD_MINUTES, Instance, Link, Visit, may_be_early, may_be_late
 from homerounds.validation.findings import TOLERANCE, Violation
 from homerounds.validation.workday import Workday
 
@@ -24,7 +24,11 @@ def route_violations(day: Workday) -> Iterator[Violation]:
     destinations = [*(visit.id for visit in day.visits), None]
     for leg, (free, due), to in zip(day.legs, day.gaps(), destinations, strict=True):
         message = f"{who} is due at {to or 'their base'} sooner than they can get there"
-        yield from _excess("travel", free + leg.minutes - due, message, who, to)
+        if leg.minutes >= NO_ROAD_MINUTES:
+            message = f"{who} has no road to {to or 'their base'}"
+            yield Violation(cause="no_road", message=message, caregiver=who, visit=to, amount=1)
+        else:
+            yield from _excess("travel", free + leg.minutes - due, message, who, to)
     yield from _excess("shift_start", caregiver.shift_start - day.leaves, f"{who} leaves too soon", who)
     if caregiver.shift_end is not None:
         yield from _excess("shift_end", day.returns - caregiver.shift_end, f"{who} returns too late", who)

@@ -62,6 +62,20 @@ def random_day(seed, rules, visits=4):
     return parse_instance(data)
 
 
+def tangled_day(seed, rigid, visits=14):
+    """Many teams and links, in chains and rings, with twice the usual staff. A rigid day prices only lateness."""
+    dice = random.Random(f"tangle {seed}")
+    rules = ["homes", "preferred"] if rigid else ["homes", "preferred", "overtime", "break", "shifts"]
+    data = random_day(seed, rules, visits).model_dump(by_alias=True, exclude_none=True)
+    data["caregivers"] = [*data["caregivers"], *({**c, "id": f"{c['id']}b"} for c in data["caregivers"])]
+    for visit in dice.sample(data["visits"], 4):
+        visit["caregivers_needed"] = dice.choice([2, 2, 3])
+    data["links"] = [_link(dice, data["visits"]) for _ in range(7)]
+    if rigid:
+        data["objective"]["preset"] = "agency"
+    return parse_instance(data)
+
+
 def _place(dice):
     return {"x": dice.uniform(-7, 7), "y": dice.uniform(-7, 7)}
 

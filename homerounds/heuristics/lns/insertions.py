@@ -1,195 +1,256 @@
-"""Finding the cheapest place for a task: a quick estimate for every opening, and a true price for the best few."""
+"""The cheapest insertion of a task: a quick estimate for every position, and a true price for the best few."""
 
 import numpy as np
 
-from homerounds.heuristics.lns.search import Search
+from homerounds.heuristics.lns.neighbours import BY_TRAVEL_AND_WINDOW
+from homerounds.heuristics.lns.search import IMPROVEMENT, Search, has_many_routes
 from homerounds.heuristics.random_numbers import uniform
 from homerounds.routing.day import SLACK, Day
 from homerounds.routing.insertion_cost import added_time_cost
 from homerounds.routing.jit.decorators import Row, compiled, inlined
-from homerounds.routing.plan import UNSERVED, Plan, worst_lateness
-from homerounds.routing.routes import has_rival_on, is_tied, tied_limits
+from homerounds.routing.jit.index_set import add, clear, contains, members
+from homerounds.routing.plan import NOBODY, UNSERVED, Plan
+from homerounds.routing.ties import has_rival_on, tied_limits
+from homerounds.routing.totals import km_deviation, range_of_others, worst_lateness
+from homerounds.routing.workspace import end_trial, has_room, total_of
 
-# The least, second least, second most and most of an amount over the working caregivers.
-Extremes = tuple[float, float, float, float]
-# Openings priced in full before a visit is given up.
-MOST_TRIES = 100
+# Insertions priced in full before a required visit is given up.
+_MOST_PRICED_IN_NEED = 100
+# An estimate passes only what the exact check is sure to pass too.
+_MARGIN = SLACK / 2
 
 
 @compiled
-def cheapest_opening(day: Day, search: Search, task: int, allowance: float) -> tuple[int, int, float, float]:
+def cheapest_insertion(day: Day, search: Search, task: int, allowance: float) -> tuple[int, int, float, float]:
     """A caregiver (or UNSERVED) and position, and what they add to the cost: without the spreads, and by them.
 
-    Openings that add more than `allowance` without the spreads are passed over.
+    Insertions that add more than `allowance` without the spreads are passed over. If the workspace is left on
+    trial, that trial is this insertion.
     """
     # Only to keep a visit from being left out is it worth looking everywhere.
-    desperate = allowance > day.rules.missing_penalty / 2
-    nearby = len(day.staff) > search.knobs.many_routes
+    in_need = allowance > day.rules.missing_penalty / 2
+    nearby = has_many_routes(day, search)
+    margin = np.inf if in_need or day.rules.km_spread_rate > 0 else search.parameters.margin
     while True:
-        _list_routes(day, search, task, nearby)
-        choice = _price_best(day, search, task, _list_openings(day, search, task, allowance), allowance, desperate)
-        if choice[0] != UNSERVED or not (nearby and desperate):
+        _list_candidates(day, search, task, allowance, nearby)
+        count = _estimate_insertions(day, search, task, allowance, margin)
+        choice = _price_best(day, search, task, count, allowance, in_need)
+        if choice[0] != UNSERVED or not (nearby and in_need):
             return choice
         nearby = False
 
 
 @inlined
-def _price_best(
-    day: Day, search: Search, task: int, count: int, allowance: float, desperate: bool
-) -> tuple[int, int, float, float]:
-    openings, worst = search.openings, worst_lateness(day, search.editor.plan)
-    best, choice = np.inf, (UNSERVED, 0, 0.0, 0.0)
-    for tries in range(MOST_TRIES):
-        kept, lowest, chosen = 0, np.inf, 0
-        for index in range(count):
-            estimate = openings[index].estimate
-            openings[kept] = openings[index]
-            chosen, lowest = kept if estimate < lowest else chosen, min(lowest, estimate)
-            kept += estimate < best
-        if kept == 0 or (tries >= search.knobs.tries and (best < np.inf or not desperate)):
-            break
-        opening, count = openings[chosen], kept
-        opening.estimate = np.inf
-        if uniform(search.dice) < search.knobs.blink and (kept > 1 or not desperate):
-            continue
-        limit = min(best - opening.spread, allowance) - opening.fixed
-        where = task, opening.route, opening.position
-        added = added_time_cost(day, search.editor, search.pushes, where, worst, limit)
-        if added < limit:
-            best = opening.fixed + opening.spread + added
-            choice = where[1], where[2], opening.fixed + added, opening.spread
-            if best <= lowest + 1e-9:
-                break
-    return choice
-
-
-@inlined
-def _list_routes(day: Day, search: Search, task: int, nearby: bool) -> None:
-    """The routes that could take the task: one idle caregiver of each kind, and all others or those nearby."""
-    state, plan, load = search.state, search.editor.plan, day.tasks[task].load
-    state.scans += 1
-    scan, step, count, working = state.scans, state.steps, 0, 0
+def _list_candidates(day: Day, search: Search, task: int, allowance: float, nearby: bool) -> None:
+    """The routes that may take the task: all, or a granular neighbourhood (Toth and Vigo 2003); and some idle ones."""
+    plan, state, parameters = search.work.plan, search.state, search.parameters
+    clear(search.candidates)
     if nearby:
-        for near in search.neighbours[1, task, : search.knobs.near_tasks]:
-            search.near_in[plan.seats[near].route] = scan  # the spare last cell takes those that are unserved
-    for who in range(len(plan.routes)):
-        route = plan.routes[who]
-        close = (not nearby) | (search.near_in[who] == scan) | (search.ruined_in[who] == step) | (route.size <= 1)
-        able = (day.surcharge[task, who] < np.inf) & (route.load + load <= day.staff[who].capacity + SLACK / 2)
-        search.routes[count] = who
-        count += close & able & route.working & (route.size + 2 < plan.stops.shape[1])
-        working += route.working
-    if state.may_open and working < min(state.most_working, len(plan.routes)):
-        for kind in range(len(search.kind_starts) - 1):
-            for who in search.by_kind[search.kind_starts[kind] : search.kind_starts[kind + 1]]:
-                if day.surcharge[task, who] == np.inf or load > day.staff[who].capacity + SLACK / 2:
+        for near in search.neighbours.tasks[BY_TRAVEL_AND_WINDOW, task]:
+            if plan.seats[near].route != UNSERVED:
+                _consider(day, search, task, plan.seats[near].route)
+                if search.candidates.count.members == parameters.near_routes:
                     break
-                if not plan.routes[who].working:
-                    search.routes[count], count = who, count + 1
+        for who in search.neighbours.favourites[task]:
+            if who != NOBODY and plan.routes[who].working:
+                _consider(day, search, task, who)
+    else:
+        for who in range(len(plan.routes)):
+            if plan.routes[who].working:
+                _consider(day, search, task, who)
+    affordable = allowance > day.rules.least_wage - state.waived_wage
+    may_open = affordable and total_of(day, search.work).working < state.most_working
+    for who in members(search.ruined):
+        if may_open or plan.routes[who].working:
+            _consider(day, search, task, who)
+    if may_open:
+        in_need = allowance > day.rules.missing_penalty / 2
+        wanted = len(day.staff) if in_need and not nearby else parameters.idle_tried
+        for kind in search.neighbours.kinds[task]:
+            who = idle_of_kind(search, kind)
+            if who != NOBODY:
+                _consider(day, search, task, who)
+                wanted -= 1
+                if wanted == 0:
                     break
-    state.routes_listed = count
 
 
 @inlined
-def _list_openings(day: Day, search: Search, number: int, allowance: float) -> int:
-    """The inner loop has no branches, since none of them could be predicted."""
-    rules, plan, task, openings = day.rules, search.editor.plan, day.tasks[number], search.openings
+def _consider(day: Day, search: Search, number: int, who: int) -> None:
+    plan, task = search.work.plan, day.tasks[number]
+    if not contains(search.candidates, who) and not search.frozen[who] and day.surcharge[number, who] < np.inf:
+        route, leaving = plan.routes[who], day.rules.tasks + 2 * who
+        able = has_room(plan, who, 1) & (route.load + task.load <= day.staff[who].capacity + _MARGIN)
+        able &= task.floor + task.duration <= day.tasks[leaving + 1].ceiling + _MARGIN
+        if able and not has_rival_on(day, plan, number, who):
+            add(search.candidates, who)
+
+
+@inlined
+def idle_of_kind(search: Search, kind: int) -> int:
+    neighbours = search.neighbours
+    first, end = neighbours.kind_starts[kind], neighbours.kind_starts[kind + 1]
+    index = search.last_idle[kind]
+    for _ in range(end - first):
+        who = neighbours.by_kind[index]
+        if not (search.work.plan.routes[who].working or search.frozen[who]):
+            search.last_idle[kind] = index
+            return who
+        index = index + 1 if index + 1 < end else first
+    return NOBODY
+
+
+@inlined
+def _estimate_insertions(day: Day, search: Search, number: int, allowance: float, margin: float) -> int:
+    """Fill in `search.insertions`, and return how many. The estimate is infinite for one that cannot fit.
+
+    Positions whose lateness alone would pass the allowance, or the lowest estimate by `margin`, are passed over.
+    """
+    rules, plan, task, insertions = day.rules, search.work.plan, day.tasks[number], search.insertions
+    total, share = total_of(day, search.work), search.state.insertion_spread_share
     floor, ceiling = tied_limits(day, plan, task)
-    soonest, partners_calm = max(floor, task.earliest), _calm_for_partners(day, plan, task)
-    floor, duration, latest = task.floor if rules.flexible else floor, task.duration, task.latest
-    km_rate, clash_rate, worst_rate, worst = (
-        rules.km_rate,
-        rules.clash_rate,
-        rules.worst_rate,
-        worst_lateness(day, plan),
-    )
-    km_spread_rate = rules.km_spread_rate * search.state.insertion_spread_share
-    care_spread_rate = rules.care_spread_rate * search.state.insertion_spread_share
-    kms, cares = _extremes(plan, km_spread_rate + care_spread_rate > 0)
-    spread_now = km_spread_rate * max(0.0, kms[3] - kms[0]) + care_spread_rate * max(0.0, cares[3] - cares[0])
+    soonest = max(floor, task.earliest)
+    if rules.flexible:
+        floor = task.floor  # its partners may yet start sooner
+    partners_latest = _latest_without_delay_to_partners(day, plan, task)
+    duration, latest, move_rate, promised = task.duration, task.latest, task.move_rate, task.promised
+    km_rate, clash_rate, worst_rate = rules.km_rate, rules.clash_rate, rules.worst_rate
+    seat_rate = clash_rate / task.seats
+    km_spread_rate, care_spread_rate = rules.km_spread_rate * share, rules.care_spread_rate * share
+    worst, care_range = worst_lateness(day, total), max(0.0, total.care.most - total.care.least)
+    deviation = km_deviation(total.km_sum, total.km_squares, total.working)
     km_in, km_out = day.km_to[task.place], day.km[task.place]
     minutes_in, minutes_out = day.minutes_to[task.place], day.minutes[task.place]
-    timed, flexible, move_rate, count = rules.soft or rules.flexible, rules.flexible, task.move_rate, 0
-    for who in search.routes[: search.state.routes_listed]:
-        if is_tied(task) and has_rival_on(day, plan, number, who):
-            continue
+    timed, flexible, count, lowest = rules.soft or rules.flexible, rules.flexible, 0, np.inf
+    for who in members(search.candidates):
         route, caregiver, stops = plan.routes[who], day.staff[who], plan.stops[who]
-        surcharge = day.surcharge[number, who] + (0.0 if route.working else caregiver.wage - search.state.waived_wage)
-        least_km, most_km = _among_others(kms, route.km, route.working)
-        least_care, most_care = _among_others(cares, route.care, route.working)
-        care, route_km, max_km = route.care + task.care, route.km, caregiver.max_km + SLACK / 2
-        care_spread = care_spread_rate * (max(most_care, care) - min(least_care, care)) - spread_now
-        for position in range(route.size + 1):
-            before, after = stops[np.uint64(position)], stops[np.uint64(position + 1)]
+        surcharge = day.surcharge[number, who]
+        if not route.working:
+            surcharge += caregiver.wage - search.state.waived_wage
+        spare = max(0.0, min(allowance, lowest + margin) - surcharge)
+        tolerance = spare / clash_rate if clash_rate > 0 else np.inf
+        first, end = _positions_in_time(plan, who, task, (floor, soonest), tolerance)
+        least_care, most_care = range_of_others(total.care, route.care, route.working)
+        care, route_km, max_km = route.care + task.care, route.km, caregiver.max_km + _MARGIN
+        care_spread = care_spread_rate * (max(most_care, care) - min(least_care, care) - care_range)
+        other_sum, other_squares = total.km_sum - route_km, total.km_squares - route_km * route_km
+        working = total.working + (not route.working)
+        size, busy, most_busy = route.size, route.busy, caregiver.max_minutes + _MARGIN
+        leaves, returns = stops[0].latest_without_delay, stops[size + 1].prompt_end
+        paid_for = max(caregiver.base_minutes, busy, returns - leaves)
+        longer_rate = min(caregiver.overtime_rate, clash_rate)  # overtime, or the lateness that would avoid it
+        # No branch here depends on the position, and no address on a result: either would stall the processor.
+        for position in range(first, end):
+            before, after = stops[np.uint64(position)], stops[np.uint64(position + 1)]  # unsigned is never wrapped
             origin, destination = np.uint64(before.place), np.uint64(after.place)
             detour = km_in[origin] + km_out[destination] - before.leg_km
-            leg_in, leg_out = minutes_in[origin], duration + minutes_out[destination]
-            fixed, km = surcharge + km_rate * detour, route_km + detour
-            fits = (max(before.free + leg_in, floor) <= min(ceiling, after.due - leg_out) + SLACK / 2) & (km <= max_km)
+            leg_in = minutes_in[origin]
+            leg_out = duration + minutes_out[destination]
+            fixed = surcharge + km_rate * detour
+            km = route_km + detour
+            fits = max(before.earliest_end + leg_in, floor) <= min(ceiling, after.latest_start - leg_out) + _MARGIN
             guess = 0.0
             if timed:
                 start = max(before.prompt_end + leg_in, soonest)
-                late, delay = max(0.0, start - latest), max(0.0, start + leg_out - after.calm)
-                guess = clash_rate * (late + delay + max(0.0, start - partners_calm))
+                unhurried = after.latest_without_delay - leg_out
+                late = max(0.0, start - latest)
+                guess = seat_rate * (late + max(0.0, start - partners_latest))
+                guess += clash_rate * max(0.0, start - unhurried)
                 guess += worst_rate * max(0.0, late - worst)
-                if move_rate:
-                    guess += move_rate * max(0.0, start - task.promised, task.promised + leg_out - after.calm)
+                if move_rate > 0:
+                    guess += move_rate * max(0.0, start - promised, promised - unhurried)
                 if flexible:
-                    guess += _longer_day(day, plan, who, position, (start, max(start, latest), leg_in, leg_out))
-            opening = openings[np.uint64(count)]
-            opening.route, opening.position, opening.fixed = who, position + 1, fixed
-            opening.spread = spread = care_spread + km_spread_rate * (max(most_km, km) - min(least_km, km))
-            opening.estimate = fixed + spread + guess
-            count += fits & (fixed + guess < allowance)
+                    busier = busy + leg_in + leg_out - before.leg_minutes
+                    sooner = min(max(start, latest), unhurried) - leg_in if position == 0 else leaves
+                    later = start + leg_out if position == size else returns
+                    guess += longer_rate * max(0.0, max(busier, later - sooner) - paid_for)
+                    fits &= busier <= most_busy
+            spread = care_spread
+            if km_spread_rate > 0:
+                spread += km_spread_rate * (km_deviation(other_sum + km, other_squares + km * km, working) - deviation)
+            fits &= (km <= max_km) & (fixed + guess < allowance)
+            estimate = max(fixed + spread + guess, -np.inf if fits else np.inf)
+            insertion = insertions[np.uint64(count)]
+            insertion.route, insertion.position = who, position + 1
+            insertion.fixed, insertion.spread, insertion.estimate = fixed, spread, estimate
+            lowest = min(lowest, estimate)
+            count += 1
     return count
 
 
 @inlined
-def _calm_for_partners(day: Day, plan: Plan, task: Row) -> float:
-    """The task's latest start that makes no visit on its partners' routes later."""
-    calm = np.inf
+def _positions_in_time(
+    plan: Plan, who: int, task: Row, starts: tuple[float, float], tolerance: float
+) -> tuple[int, int]:
+    """The range of stops that the task could follow, if travel took no time and nothing were later than `tolerance`.
+
+    Times only rise along a route, so the range has no holes.
+    """
+    floor, soonest = starts
+    stops, first, end = plan.stops[who], 0, plan.routes[who].size + 1
+    must_end, should_end = floor + task.duration - SLACK, soonest + task.duration - tolerance
+    must_start, should_start = task.ceiling + SLACK, task.latest + tolerance * task.seats
+    while first < end:
+        after = stops[first + 1]
+        if (after.latest_start >= must_end) & (after.latest_without_delay >= should_end):
+            break
+        first += 1
+    while first < end:
+        before = stops[end - 1]
+        if (before.earliest_end <= must_start) & (before.prompt_end <= should_start):
+            break
+        end -= 1
+    return first, end
+
+
+@inlined
+def _latest_without_delay_to_partners(day: Day, plan: Plan, task: Row) -> float:
+    latest = np.inf
     for index in range(task.first_tie, task.last_tie):
         seat = plan.seats[day.ties[index].other]
         if seat.route != UNSERVED:
-            calm = min(calm, plan.stops[seat.route, seat.position].calm - day.ties[index].before)
-    return calm
+            latest = min(latest, plan.stops[seat.route, seat.position].latest_without_delay - day.ties[index].before)
+    return latest
 
 
 @inlined
-def _longer_day(day: Day, plan: Plan, who: int, position: int, times: tuple[float, float, float, float]) -> float:
-    """An estimate of the overtime, or of the lateness that would avoid it. Infinite past the longest day."""
-    soonest, latest, leg_in, leg_out = times
-    route, caregiver, stops = plan.routes[who], day.staff[who], plan.stops[who]
-    busy = route.busy + leg_in + leg_out - stops[position].leg_minutes
-    leaves, returns = stops[0].calm, stops[route.size + 1].prompt_end
-    length = max(caregiver.base_minutes, route.busy, returns - leaves)
-    leaves = min(latest, stops[1].calm - leg_out) - leg_in if position == 0 else leaves
-    returns = soonest + leg_out if position == route.size else returns
-    longer = max(0.0, max(busy, returns - leaves) - length)
-    return (
-        min(caregiver.overtime_rate, day.rules.clash_rate) * longer
-        if busy <= caregiver.max_minutes + SLACK / 2
-        else np.inf
-    )
+def _price_best(
+    day: Day, search: Search, task: int, count: int, allowance: float, in_need: bool
+) -> tuple[int, int, float, float]:
+    """Price the listed insertions by rising estimate, until none of the rest can be expected to win."""
+    parameters, work = search.parameters, search.work
+    worst = worst_lateness(day, total_of(day, work))
+    best, choice, is_last_priced = np.inf, (UNSERVED, 0, 0.0, 0.0), False
+    for priced in range(_MOST_PRICED_IN_NEED):
+        if priced >= parameters.most_priced and (best < np.inf or not in_need):
+            break
+        lowest, estimate = _lowest_estimate(search, count)
+        if estimate >= best:
+            break
+        insertion = search.insertions[lowest]
+        insertion.estimate = np.inf
+        if not in_need and uniform(search.rng) < parameters.blink_chance:
+            continue
+        if work.mode.on_trial:
+            end_trial(work, False)
+        limit = min(best - insertion.spread, allowance) - insertion.fixed
+        added = added_time_cost(day, work, search.pushes, (task, insertion.route, insertion.position), worst, limit)
+        is_last_priced = added < limit
+        if is_last_priced:
+            best = insertion.fixed + insertion.spread + added
+            choice = insertion.route, insertion.position, insertion.fixed + added, insertion.spread
+            if best <= estimate + IMPROVEMENT:
+                break
+    if work.mode.on_trial and not is_last_priced:
+        end_trial(work, False)
+    return choice
 
 
 @inlined
-def _extremes(plan: Plan, needed: bool) -> tuple[Extremes, Extremes]:
-    kms = cares = (np.inf, np.inf, 0.0, 0.0)
-    for who in range(len(plan.routes) if needed else 0):
-        if plan.routes[who].working:
-            kms, cares = _with(kms, plan.routes[who].km), _with(cares, plan.routes[who].care)
-    return kms, cares
-
-
-@inlined
-def _with(extremes: Extremes, amount: float) -> Extremes:
-    least, next_least, next_most, most = extremes
-    next_least, next_most = min(next_least, max(least, amount)), max(next_most, min(most, amount))
-    return min(least, amount), next_least, next_most, max(most, amount)
-
-
-@inlined
-def _among_others(extremes: Extremes, own: float, counted: bool) -> tuple[float, float]:
-    least, next_least, next_most, most = extremes
-    return next_least if counted and own == least else least, next_most if counted and own == most else most
+def _lowest_estimate(search: Search, count: int) -> tuple[int, float]:
+    lowest, least = 0, np.inf
+    for index in range(count):
+        estimate = search.insertions[np.uint64(index)].estimate
+        lowest = index if estimate < least else lowest
+        least = min(least, estimate)
+    return lowest, least

@@ -1,113 +1,189 @@
-"""The state of one ruin-and-recreate search."""
+"""The state of one annealing chain, and keeping or undoing its steps."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from homerounds.heuristics.random_numbers import Dice
+from homerounds.heuristics.lns.neighbours import Neighbours
+from homerounds.heuristics.lns.parameters import parameters_for
+from homerounds.heuristics.random_numbers import RandomNumberGenerator
+from homerounds.instances.tables import Integers
 from homerounds.routing.day import Day
 from homerounds.routing.insertion_cost import new_pushes
 from homerounds.routing.jit.bundle import Bundle, new_row
-from homerounds.routing.jit.decorators import Row, Rows, record
-from homerounds.routing.plan import Plan, clone, new_plan
-from homerounds.routing.routes import Editor, new_editor
+from homerounds.routing.jit.decorators import Row, Rows, compiled, inlined, record
+from homerounds.routing.jit.index_set import IndexSet, add, clear, discard, members, new_index_set
+from homerounds.routing.plan import UNSERVED, Plan, Snapshot, clone, copy_route, new_plan, new_snapshot
+from homerounds.routing.totals import cost_without_spreads, km_deviation, plan_cost, spread, spread_cost
+from homerounds.routing.work_queue import drain
+from homerounds.routing.workspace import Workspace, new_workspace, total_of
 
-KNOBS = record(
-    removed=float,  # tasks in an average ruin
-    string=float,  # the longest run taken from one route
-    split=float,  # the chance that a run spares its middle
-    blink=float,  # the chance that an opening is overlooked
-    tries=int,  # openings priced in full
-    tail_swaps=float,  # the shares of steps that begin with these moves
-    bare_swaps=float,  # the share of tail swaps with no ruin around them
-    exchanges=float,
-    staff_moves=float,
-    many_routes=int,  # past this many, a task is tried only on the routes of its `near_tasks` nearest others
-    near_tasks=int,
-)
 STATE = record(
     temperature=float,
     spread_share=float,  # of the spreads' weights that guides the search just now
-    most_working=int,
-    waived_wage=float,  # what the search takes off the wage of everyone who works
-    cost=float,  # of the kept plan, as the search sees it
+    smooth_spread=bool,  # guide by `km_deviation`, and not by the spread of km itself
+    insertion_spread_share=float,  # the same for the task that is being placed
+    cost=float,  # of the accepted plan, by `guiding_cost`
     best_cost=float,
     steps=int,
-    scans=int,
-    bagged=int,
-    routes_listed=int,
     built=int,  # how much of `building_order` the first plan has been through
-    may_open=bool,
-    insertion_spread_share=float,
+    most_working=int,
+    waived_wage=float,  # what is taken off the wage of everyone who works, during a trial of another count of staff
+    focus=int,  # the task around which the search is working
+    focus_ends=int,  # the step at which it moves on
 )
-OPENING = record(route=int, position=int, fixed=float, spread=float, estimate=float)
-PARCEL = record(task=int, key=float)
-NEIGHBOURS = 100
+STAFF_TRIAL = record(
+    running=bool,
+    began=int,  # the step
+    due=int,  # the step of its next review, or of the next trial
+    cost_to_beat=float,
+    cost_at_review=float,
+)
+INSERTION = record(route=int, position=int, fixed=float, spread=float, estimate=float)
+RANKED = record(task=int, rank=float)
+IMPROVEMENT = 1e-9
 
 
 @dataclass(frozen=True)
 class Search(Bundle):
-    editor: Editor  # the plan being changed
-    kept: Plan  # as it was last accepted
-    best: Plan
-    knobs: Row
+    parameters: Row
     state: Row
-    dice: Dice
-    neighbours: NDArray[np.int64]  # [by distance or also by window, task, rank]
-    building_order: NDArray[np.int64]
-    bag: Rows  # visits to put back, each by its first task
-    bagged_in: NDArray[np.int64]  # for each task, the last step in which it waited in the bag
-    ruined_in: NDArray[np.int64]  # for each route, likewise
-    near_in: NDArray[np.int64]  # for each route, the last scan in which it was near the task
-    by_kind: NDArray[np.int64]  # the caregivers, with each kind together
-    kind_starts: NDArray[np.int64]
-    routes: NDArray[np.int64]  # those to scan
-    openings: Rows
+    rng: RandomNumberGenerator
+    neighbours: Neighbours
+    work: Workspace  # the plan being changed
+    accepted: Plan
+    best: Snapshot
+    staff_trial: Row
+    before_staff_trial: Snapshot
+    # This chain's part of the day. Other chains may be working on the rest.
+    frozen: NDArray[np.bool_]  # routes whose orders it may not change
+    own_tasks: IndexSet
+    unserved: IndexSet  # its own visits that the accepted plan leaves out, each by its first task
+    building_order: Integers
+    # Working space for one step.
+    removed: IndexSet  # visits to put back, each by its first task
+    reinsertion_order: Rows
+    ruined: IndexSet  # routes
+    candidates: IndexSet  # routes that may take the task that is being placed
+    last_idle: Integers  # for each kind, where in `by_kind` an idle caregiver was last found
+    insertions: Rows
     pushes: Rows
+    strings: Integers  # tasks on their way from one place to another
 
 
-def new_search(day: Day, neighbours: NDArray[np.int64], dice: Dice, longest: int = 0) -> Search:
+def new_search(day: Day, neighbours: Neighbours, rng: RandomNumberGenerator, longest: int = 0) -> Search:
     plan, count, staff = new_plan(day, longest), int(day.rules["tasks"]), len(day.staff)
-    tasks, state = day.tasks[:count], new_row(STATE)
+    state = new_row(STATE)
     state["cost"] = state["best_cost"] = np.inf
     state["most_working"] = staff
-    firsts = np.unique(tasks["first_seat"])
-    shuffled = np.random.default_rng(int(dice[0])).permutation(firsts)
-    choices = np.isfinite(day.surcharge[shuffled]).sum(axis=1)
-    hardest_first = shuffled[np.lexsort((choices > 2, ~tasks["required"][shuffled]))]
     return Search(
-        editor=new_editor(plan),
-        kept=clone(plan),
-        best=clone(plan),
-        knobs=new_row(KNOBS),
+        parameters=parameters_for(day, neighbours),
         state=state,
-        dice=dice,
+        rng=rng,
         neighbours=neighbours,
-        building_order=hardest_first,
-        bag=np.zeros(count + 1, PARCEL),
-        bagged_in=np.zeros(count, np.int64),
-        ruined_in=np.zeros(staff, np.int64),
-        near_in=np.zeros(staff + 1, np.int64),
-        by_kind=np.argsort(day.staff["kind"], kind="stable"),
-        kind_starts=np.concatenate([[0], np.cumsum(np.bincount(day.staff["kind"]))]),
-        routes=np.zeros(staff + 1, np.int64),
-        openings=np.zeros(count + staff + 1, OPENING),
+        work=new_workspace(plan),
+        accepted=clone(plan),
+        best=new_snapshot(plan),
+        staff_trial=new_row(STAFF_TRIAL),
+        before_staff_trial=new_snapshot(plan),
+        frozen=np.zeros(staff, bool),
+        own_tasks=new_index_set(count),
+        unserved=new_index_set(count),
+        building_order=_hardest_first(day, int(rng[0])),
+        removed=new_index_set(count),
+        reinsertion_order=np.zeros(count, RANKED),
+        ruined=new_index_set(staff),
+        candidates=new_index_set(staff),
+        last_idle=neighbours.kind_starts[:-1].copy(),
+        insertions=np.zeros(count + staff + 1, INSERTION),
         pushes=new_pushes(day),
+        strings=np.zeros(count, np.int64),
     )
 
 
-def find_neighbours(day: Day) -> NDArray[np.int64]:
-    """Each task's nearest others, itself first: by travel alone, and by travel and the time of their windows."""
+def _hardest_first(day: Day, seed: int) -> Integers:
+    """Required visits, and among them those that only one or two caregivers may make; otherwise at random."""
     tasks = day.tasks[: day.rules["tasks"]]
-    places, width = tasks["place"].copy(), min(len(tasks), NEIGHBOURS)
-    closes = np.minimum(tasks["latest"], tasks["earliest"].max(initial=0) + 240)
-    middles = (tasks["earliest"] + closes) / 2
-    neighbours = np.zeros((2, len(tasks), width), np.int64)
-    for task, place in enumerate(places):
-        travel = (day.minutes[place] + day.minutes_to[place])[places] / 2
-        travel[task] = -1
-        for way, distance in enumerate((travel, travel + np.abs(middles - middles[task]) / 4)):
-            nearest = np.argpartition(distance, width - 1)[:width]
-            neighbours[way, task] = nearest[np.argsort(distance[nearest], kind="stable")]
-    return neighbours
+    shuffled = np.random.default_rng(seed).permutation(np.flatnonzero(tasks["first_seat"] == np.arange(len(tasks))))
+    choices = np.isfinite(day.surcharge).sum(axis=1)[shuffled]
+    return shuffled[np.lexsort((choices > 2, ~tasks["required"][shuffled]))].astype(np.int64)
+
+
+@inlined
+def has_many_routes(day: Day, search: Search) -> bool:
+    """Whether it pays to look only at the routes nearby."""
+    return total_of(day, search.work).working > 1.5 * search.parameters.near_routes
+
+
+@inlined
+def cost_before_spreads(day: Day, search: Search) -> float:
+    total, state = total_of(day, search.work), search.state
+    return cost_without_spreads(day, total) - state.waived_wage * min(total.working, state.most_working)
+
+
+@compiled
+def guiding_cost(day: Day, search: Search) -> float:
+    """The cost of the plan being changed, as the search weighs it just now."""
+    total = total_of(day, search.work)
+    spreads = spread_cost(day, total)
+    if search.state.smooth_spread and day.rules.km_spread_rate > 0:
+        spreads += day.rules.km_spread_rate * (
+            km_deviation(total.km_sum, total.km_squares, total.working) - spread(total.km)
+        )
+    return cost_before_spreads(day, search) + search.state.spread_share * spreads
+
+
+@compiled
+def keep_if_best(day: Day, search: Search) -> None:
+    cost = plan_cost(day, total_of(day, search.work))
+    if cost < search.state.best_cost - IMPROVEMENT:
+        search.state.best_cost = cost
+        update_snapshot(search, search.best)
+
+
+@compiled
+def update_snapshot(search: Search, snapshot: Snapshot) -> None:
+    """Make it the plan being changed."""
+    for who in members(search.work.changed):
+        add(snapshot.changed, who)
+    for who in members(snapshot.changed):
+        copy_route(search.work.plan, snapshot.plan, who)
+    clear(snapshot.changed)
+    for who in members(search.work.changed):
+        add(snapshot.changed, who)  # the step may yet be rejected
+
+
+@compiled
+def accept(day: Day, search: Search) -> None:
+    work = search.work
+    if search.unserved.count.members or total_of(day, work).served < day.rules.tasks:
+        _note_unserved(day, search)
+    for who in members(work.changed):
+        copy_route(work.plan, search.accepted, who)
+        add(search.best.changed, who)
+        add(search.before_staff_trial.changed, who)
+    clear(work.changed)
+    search.state.cost = guiding_cost(day, search)
+
+
+@inlined
+def _note_unserved(day: Day, search: Search) -> None:
+    plan, accepted = search.work.plan, search.accepted
+    for who in members(search.work.changed):
+        for position in range(1, accepted.routes[who].size + 1):
+            if plan.seats[accepted.stops[who, position].task].route == UNSERVED:
+                add(search.unserved, day.tasks[accepted.stops[who, position].task].first_seat)
+        for position in range(1, plan.routes[who].size + 1):
+            discard(search.unserved, plan.stops[who, position].task)
+
+
+@compiled
+def reject(search: Search) -> None:
+    work = search.work
+    for who in members(work.changed):
+        copy_route(search.accepted, work.plan, who)
+        add(work.uncounted, who)
+    clear(work.changed)
+    clear(work.unmeasured)
+    drain(work.untimed)

@@ -4,7 +4,7 @@ import math
 
 from homerounds.heuristics.paper.decoder import Decoder
 from homerounds.heuristics.paper.population import Population, copy_keys, draw_keys, reflect, score
-from homerounds.heuristics.random_numbers import Dice, below, uniform
+from homerounds.heuristics.random_numbers import RandomNumberGenerator, below, uniform
 from homerounds.instances.tables import Floats
 from homerounds.routing.day import Day
 from homerounds.routing.jit.decorators import compiled, inlined
@@ -13,19 +13,19 @@ from homerounds.routing.jit.decorators import compiled, inlined
 @inlined
 def hatch_beetle(population: Population, member: int) -> None:
     if population.settings.chaotic_start:
-        logistic_keys(population.dice, population.keys[member])
+        logistic_keys(population.rng, population.keys[member])
     else:
-        draw_keys(population.dice, population.keys[member])
+        draw_keys(population.rng, population.keys[member])
 
 
 @compiled
-def logistic_keys(dice: Dice, keys: Floats) -> None:
+def logistic_keys(rng: RandomNumberGenerator, keys: Floats) -> None:
     """Equation 16: x' = 4x(1 - x), from a random first value."""
     key = 0.0
     for index in range(len(keys)):
         key = 4 * key * (1 - key)
         if not 0 < key < 1:  # the map never leaves 0, and rounding can take it there
-            key = uniform(dice)
+            key = uniform(rng)
         keys[index] = key
 
 
@@ -36,7 +36,7 @@ def move_beetle(day: Day, decoder: Decoder, population: Population, member: int)
     step = settings.c * settings.d0
     if settings.shrinking_step:
         step *= settings.r1 ** float(population.tally.age - 1)
-    _draw_heading(population.dice, heading)
+    _draw_heading(population.rng, heading)
     _displace(keys, heading, settings.d0 / 2, population.probe)
     ahead = score(day, decoder, population, population.probe)
     _displace(keys, heading, -settings.d0 / 2, population.probe)
@@ -44,7 +44,7 @@ def move_beetle(day: Day, decoder: Decoder, population: Population, member: int)
     _displace(keys, heading, step if ahead < behind else -step if behind < ahead else 0.0, keys)
     population.costs[member] = score(day, decoder, population, keys)
     if settings.three_opt and len(decoder.order) >= 2:
-        _reorder_three(population.dice, decoder, keys, population.probe)
+        _reorder_three(population.rng, decoder, keys, population.probe)
         cost = score(day, decoder, population, population.probe)
         if cost < population.costs[member]:
             population.costs[member] = cost
@@ -52,10 +52,10 @@ def move_beetle(day: Day, decoder: Decoder, population: Population, member: int)
 
 
 @compiled
-def _draw_heading(dice: Dice, heading: Floats) -> None:
+def _draw_heading(rng: RandomNumberGenerator, heading: Floats) -> None:
     length = 1e-300
     for index in range(len(heading)):
-        heading[index] = 2 * uniform(dice) - 1
+        heading[index] = 2 * uniform(rng) - 1
         length += heading[index] ** 2
     scale = 1 / math.sqrt(length)
     for index in range(len(heading)):
@@ -69,14 +69,14 @@ def _displace(keys: Floats, heading: Floats, distance: float, target: Floats) ->
 
 
 @inlined
-def _reorder_three(dice: Dice, decoder: Decoder, keys: Floats, target: Floats) -> None:
+def _reorder_three(rng: RandomNumberGenerator, decoder: Decoder, keys: Floats, target: Floats) -> None:
     """Put the tasks at three random positions of X in one of the five other orders."""
     count = len(decoder.order)
-    first, second, third = below(dice, count), below(dice, count - 1), below(dice, count - 2)
+    first, second, third = below(rng, count), below(rng, count - 1), below(rng, count - 2)
     second += second >= first
     third += third >= min(first, second)
     third += third >= max(first, second)
     copy_keys(keys, target)
     target[first], target[second] = target[second], target[first]
-    if count > 2 and uniform(dice) < 2 / 5:  # three of the five orders are swaps, and two are rotations
+    if count > 2 and uniform(rng) < 2 / 5:  # three of the five orders are swaps, and two are rotations
         target[second], target[third] = target[third], target[second]

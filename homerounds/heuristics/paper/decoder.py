@@ -14,8 +14,11 @@ from homerounds.routing.day import SLACK, Day
 from homerounds.routing.insertion_cost import added_time_cost, new_pushes
 from homerounds.routing.jit.bundle import Bundle, new_row
 from homerounds.routing.jit.decorators import Row, Rows, compiled, inlined, record
-from homerounds.routing.plan import UNSERVED, new_plan, plan_cost, worst_lateness
-from homerounds.routing.routes import Editor, clear, has_rival_on, insert, new_editor, put, retime, take
+from homerounds.routing.plan import UNSERVED, new_plan
+from homerounds.routing.propagation import insert, retime
+from homerounds.routing.ties import has_rival_on
+from homerounds.routing.totals import plan_cost
+from homerounds.routing.workspace import Workspace, end_trial, has_room, new_workspace, put, take, take_all, total_of
 
 Genes = NDArray[np.int64]
 # The end of a growing route. A level is a start less the travel and care before it.
@@ -28,7 +31,7 @@ SCHEME = record(
 
 @dataclass(frozen=True)
 class Decoder(Bundle):
-    editor: Editor
+    work: Workspace
     pushes: Rows
     tails: Rows
     order: Genes  # X
@@ -44,7 +47,7 @@ def new_decoder(day: Day, longest: int = 0) -> Decoder:
     scheme["choices"] = len(day.staff) + int(not day.tasks["required"][:count].all())
     scheme["stepwise"] = day.rules["linked"] or day.staff["has_break"].any()
     return Decoder(
-        new_editor(new_plan(day, longest)),
+        new_workspace(new_plan(day, longest)),
         new_pushes(day),
         np.zeros(len(day.staff), TAIL),
         np.arange(count, dtype=np.int64),
@@ -73,11 +76,11 @@ def read_keys(decoder: Decoder, keys: Floats) -> None:
 @compiled
 def decode(day: Day, decoder: Decoder) -> float:
     """Build the plan that X and Y stand for, and return its cost at its best times."""
-    editor = decoder.editor
-    clear(editor)
-    fits = not decoder.scheme.stepwise or retime(day, editor)
+    work = decoder.work
+    take_all(work)
+    fits = not decoder.scheme.stepwise or retime(day, work)
     for who in range(len(day.staff)):
-        leaving, tail = day.tasks[editor.plan.stops[who, 0].task], decoder.tails[who]
+        leaving, tail = day.tasks[work.plan.stops[who, 0].task], decoder.tails[who]
         tail.place, tail.busy, tail.km, tail.load = leaving.place, leaving.duration, day.staff[who].km_done, 0
         tail.floor, tail.ceiling, tail.waiting = leaving.floor, leaving.ceiling, 0
     for position in range(len(decoder.order)):
@@ -87,8 +90,8 @@ def decode(day: Day, decoder: Decoder) -> float:
             turn = decoder.pending[index]
             fits = fits and _hand_out(day, decoder, decoder.order[turn], decoder.owners[turn])
     if day.rules.linked:
-        _drop_short_teams(day, editor)
-    return plan_cost(day, editor.plan) if retime(day, editor) and fits else np.inf
+        _drop_short_teams(day, work)
+    return plan_cost(day, total_of(day, work)) if retime(day, work) and fits else np.inf
 
 
 @inlined
@@ -111,26 +114,27 @@ def _call_up(day: Day, decoder: Decoder, position: int) -> int:
 
 @inlined
 def _hand_out(day: Day, decoder: Decoder, task: int, wanted: int) -> bool:
-    editor, staff = decoder.editor, len(day.staff)
+    work, staff = decoder.work, len(day.staff)
     if wanted == staff and not day.tasks[task].required:
         return True
     for turn in range(wanted, wanted + staff):
         who = turn if turn < staff else turn - staff
-        end = editor.plan.routes[who].size + 1
-        if day.surcharge[task, who] == np.inf or end + 1 == editor.plan.stops.shape[1]:
+        end = work.plan.routes[who].size + 1
+        if day.surcharge[task, who] == np.inf or not has_room(work.plan, who, 1):
             continue
         if not _extend(day, decoder.tails[who], task, who, False):
             continue
         if decoder.scheme.stepwise:
-            if has_rival_on(day, editor.plan, task, who):
+            if has_rival_on(day, work.plan, task, who):
                 continue
-            worst = worst_lateness(day, editor.plan)
-            if added_time_cost(day, editor, decoder.pushes, (task, who, end), worst, np.inf) == np.inf:
+            fits = added_time_cost(day, work, decoder.pushes, (task, who, end), 0.0, np.inf) < np.inf
+            end_trial(work, False)
+            if not fits:
                 continue
         _extend(day, decoder.tails[who], task, who, True)
         if decoder.scheme.stepwise:
-            return insert(day, editor, task, who, end)
-        put(editor, task, who, end)
+            return insert(day, work, task, who, end)
+        put(day, work, task, who, end)
         break
     return True
 
@@ -157,11 +161,11 @@ def _extend(day: Day, tail: Rows, number: int, who: int, for_good: bool) -> bool
 
 
 @inlined
-def _drop_short_teams(day: Day, editor: Editor) -> None:
-    seats = editor.plan.seats
+def _drop_short_teams(day: Day, work: Workspace) -> None:
+    seats = work.plan.seats
     for number in range(day.rules.tasks):
         if seats[number].route == UNSERVED:
             task = day.tasks[number]
             for seat in range(task.first_seat, task.first_seat + task.seats):
                 if seats[seat].route != UNSERVED:
-                    take(editor, seat)
+                    take(day, work, seat)

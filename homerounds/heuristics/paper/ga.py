@@ -11,20 +11,20 @@ from homerounds.routing.jit.decorators import compiled, inlined
 @inlined
 def breed(day: Day, decoder: Decoder, population: Population, member: int) -> None:
     """Make this member of the next generation. The last one puts that generation in its parents' place."""
-    settings, dice, child = population.settings, population.dice, population.memory[member]
+    settings, rng, child = population.settings, population.rng, population.memory[member]
     if member == 0:
         copy_keys(population.leader, child)
         population.memory_costs[0] = population.tally.leader_cost
     else:
         copy_keys(population.keys[_tournament(population)], child)
-        if uniform(dice) < settings.crossover:
+        if uniform(rng) < settings.crossover:
             _cross(decoder, population, child, population.keys[_tournament(population)])
-        if uniform(dice) < settings.mutation:
+        if uniform(rng) < settings.mutation:
             count = len(decoder.order)
-            first, second = below(dice, count), below(dice, count)
+            first, second = below(rng, count), below(rng, count)
             child[first], child[second] = child[second], child[first]
-        if uniform(dice) < settings.mutation:
-            child[len(decoder.order) + below(dice, len(decoder.order))] = uniform(dice)
+        if uniform(rng) < settings.mutation:
+            child[len(decoder.order) + below(rng, len(decoder.order))] = uniform(rng)
         population.memory_costs[member] = score(day, decoder, population, child)
     if member == len(population.keys) - 1:
         for other in range(len(population.keys)):
@@ -34,7 +34,7 @@ def breed(day: Day, decoder: Decoder, population: Population, member: int) -> No
 
 @compiled
 def _tournament(population: Population) -> int:
-    first, second = below(population.dice, len(population.keys)), below(population.dice, len(population.keys))
+    first, second = below(population.rng, len(population.keys)), below(population.rng, len(population.keys))
     return first if population.costs[first] <= population.costs[second] else second
 
 
@@ -42,7 +42,7 @@ def _tournament(population: Population) -> int:
 def _cross(decoder: Decoder, population: Population, child: Floats, mate: Floats) -> None:
     """Keep a run of the child's positions; fill the others with the mate's order and the mate's caregivers."""
     count, rank = len(decoder.order), population.probe
-    cut, other_cut = below(population.dice, count), below(population.dice, count)
+    cut, other_cut = below(population.rng, count), below(population.rng, count)
     first, last = min(cut, other_cut), max(cut, other_cut)
     read_keys(decoder, child)
     for position in range(count):

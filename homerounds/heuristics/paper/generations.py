@@ -31,7 +31,7 @@ def take_turns(
             elif method == BAS:
                 hatch_beetle(population, member)
             else:
-                draw_keys(population.dice, keys)
+                draw_keys(population.rng, keys)
             if method == PSO:
                 launch_particle(population, member)
             population.costs[member] = population.memory_costs[member] = score(day, decoder, population, keys)

@@ -5,16 +5,17 @@ import time
 import numpy as np
 
 from homerounds.heuristics.effort import Effort, Found, Trace, in_parallel, next_batch
-from homerounds.heuristics.lns.chain import COLD, HOT, Cooling, Pace, Walker, step_cost
-from homerounds.heuristics.lns.search import find_neighbours
+from homerounds.heuristics.lns.chain import Chain
+from homerounds.heuristics.lns.cooling import Cooling, Pace
+from homerounds.heuristics.lns.neighbours import find_neighbours
 from homerounds.heuristics.paper.decoder import new_decoder
 from homerounds.heuristics.paper.generations import METHODS, take_turns
 from homerounds.heuristics.paper.parameters import Parameters
 from homerounds.heuristics.paper.population import new_population
-from homerounds.heuristics.random_numbers import new_dice
-from homerounds.instances.tables import Floats, Orders
+from homerounds.heuristics.random_numbers import new_rng
+from homerounds.instances.tables import Floats, TimedRoute, longest_route
 from homerounds.routing.day import Day
-from homerounds.routing.evaluation import load, visit_orders
+from homerounds.routing.evaluation import evaluate, load_timed, timed_routes, visit_orders
 from homerounds.routing.plan import UNSERVED, Plan, clone, overwrite, task_orders
 
 _ENDLESS = 2**62
@@ -28,7 +29,7 @@ class Island:
     def __init__(self, day: Day, parameters: Parameters, seed: int, stream: int, longest: int = 0) -> None:
         self.day = day
         self.decoder = new_decoder(day, longest)
-        self.population = new_population(self.decoder, parameters, new_dice(seed, stream))
+        self.population = new_population(self.decoder, parameters, new_rng(seed, stream))
         self.tally = self.population.tally
 
     def advance(self, method: str, turns: int, last_evaluation: int = _ENDLESS) -> None:
@@ -60,27 +61,27 @@ def encode(plan: Plan, count: int, choices: int) -> Floats:
 
 
 def search_as_paper(
-    day: Day, method: str, parameters: Parameters, effort: Effort, start: Orders | None, polish: bool = False
+    day: Day, method: str, parameters: Parameters, effort: Effort, start: list[TimedRoute], polish: bool = False
 ) -> Found:
-    longest = max(map(len, start or []), default=0)
+    longest = longest_route(start)
     islands = [Island(day, parameters, effort.seed, stream, longest) for stream in range(effort.threads)]
     trace = Trace(effort, day.rules["missing_penalty"])
     neighbours = find_neighbours(day) if polish else None
 
     def run(stream: int) -> None:
         island = islands[stream]
-        if start is not None:
-            island.adopt(island.decoder.editor.plan, load(day, island.decoder.editor, start))
+        if start:
+            island.adopt(island.decoder.work.plan, load_timed(day, island.decoder.work, start))
         if neighbours is None:
             _evolve(island, method, effort, trace)
         else:
-            walker = Walker(day, neighbours, effort.seed, effort.threads + stream, longest)
-            _evolve_and_polish(island, walker, method, effort, trace)
+            chain = Chain(day, neighbours, effort.seed, effort.threads + stream, longest)
+            _evolve_and_polish(island, chain, method, effort, trace)
 
     in_parallel(run, range(effort.threads), effort.budget)
     winner = min(islands, key=lambda island: island.tally["best_cost"])
     found = winner.tally["best_cost"] < np.inf
-    return Found(visit_orders(day, winner.population.best) if found else None, trace.samples())
+    return Found(timed_routes(day, winner.population.best) if found else [], trace.samples())
 
 
 def _evolve(island: Island, method: str, effort: Effort, trace: Trace) -> None:
@@ -97,35 +98,34 @@ def _evolve(island: Island, method: str, effort: Effort, trace: Trace) -> None:
             break
 
 
-def _evolve_and_polish(island: Island, walker: Walker, method: str, effort: Effort, trace: Trace) -> None:
+def _evolve_and_polish(island: Island, chain: Chain, method: str, effort: Effort, trace: Trace) -> None:
     """Each round the method runs, and ruin and recreate improves first its newest member and then its leader.
 
     Both go back into the population. A step of either kind counts as one evaluation.
     """
     day, pace = island.day, Pace(effort, trace, _STEPS_PER_MEMBER * len(island.population.keys))
-    scale = step_cost(day, walker.search.neighbours)
-    quench, cooling = Cooling(0, 1, COLD * scale, COLD * scale), Cooling(0, 1, HOT * scale, COLD * scale)
+    cooling = Cooling(chain.search.parameters)
     warm = island.tally["best_cost"] < np.inf
-    walker.build(visit_orders(day, island.population.best) if warm else None, effort.budget)
-    leader = clone(walker.search.kept)
+    chain.build(timed_routes(day, island.population.best) if warm else [], effort.budget)
+    leader = clone(chain.search.accepted)
     for number in range(_ROUNDS):
         evolved, quenched, ends = ((number + share) / _ROUNDS for share in (0.15, 0.3, 1))
-        while not pace.over_for(walker) and pace.steps_until(evolved, walker) > 0:
+        while not pace.over_with(chain.best_cost) and pace.steps_until(evolved, chain.steps, chain.rate) > 0:
             before = island.tally["evaluations"]
             island.advance(method, 1)
-            walker.steps += int(island.tally["evaluations"] - before)
-        if pace.over_for(walker):
+            chain.steps += int(island.tally["evaluations"] - before)
+        if pace.over_with(chain.best_cost):
             break
-        walker.build(visit_orders(day, island.decoder.editor.plan), effort.budget)
-        walker.cool(quench, pace, evolved, quenched)
-        newest_cost = walker.true_cost()
-        island.adopt(walker.search.kept, newest_cost)
-        newest = clone(walker.search.kept)
-        walker.move_to(leader)
-        if newest_cost < walker.true_cost():
-            walker.move_to(newest)
-        walker.cool(cooling, pace, quenched, ends)
-        overwrite(leader, walker.search.kept)
-        island.adopt(leader, walker.true_cost())
-    island.adopt(walker.search.best, walker.best_cost)
-    trace.note(walker.steps, float(island.tally["best_cost"]))
+        chain.build(evaluate(day, visit_orders(day, island.decoder.work.plan))[1], effort.budget)
+        chain.cool(Cooling(chain.search.parameters, evolved, quenched, only_quench=True), pace, evolved, quenched)
+        newest_cost = chain.true_cost()
+        island.adopt(chain.search.accepted, newest_cost)
+        newest = clone(chain.search.accepted)
+        chain.move_to(leader)
+        if newest_cost < chain.true_cost():
+            chain.move_to(newest)
+        chain.cool(cooling, pace, quenched, ends)
+        overwrite(leader, chain.search.accepted)
+        island.adopt(leader, chain.true_cost())
+    island.adopt(chain.search.best.plan, chain.best_cost)
+    trace.note(chain.steps, float(island.tally["best_cost"]))

@@ -6,7 +6,7 @@ import numpy as np
 
 from homerounds.heuristics.paper.decoder import Decoder, decode, read_keys
 from homerounds.heuristics.paper.parameters import Parameters
-from homerounds.heuristics.random_numbers import Dice, uniform
+from homerounds.heuristics.random_numbers import RandomNumberGenerator, uniform
 from homerounds.instances.tables import Floats
 from homerounds.routing.day import Day
 from homerounds.routing.jit.bundle import Bundle, new_row
@@ -29,7 +29,7 @@ TALLY = record(
 class Population(Bundle):
     settings: Row
     tally: Row
-    dice: Dice
+    rng: RandomNumberGenerator
     keys: Floats  # [member, key]
     costs: Floats
     memory: Floats  # like keys: a particle's own best, or the generation being bred
@@ -40,7 +40,7 @@ class Population(Bundle):
     best: Plan  # the best of the whole run
 
 
-def new_population(decoder: Decoder, parameters: Parameters, dice: Dice) -> Population:
+def new_population(decoder: Decoder, parameters: Parameters, rng: RandomNumberGenerator) -> Population:
     shape = parameters.population, 2 * len(decoder.order)
     settings, tally = new_row(SETTINGS), new_row(TALLY)
     for name, value in vars(parameters).items():
@@ -49,7 +49,7 @@ def new_population(decoder: Decoder, parameters: Parameters, dice: Dice) -> Popu
     return Population(
         settings=settings,
         tally=tally,
-        dice=dice,
+        rng=rng,
         keys=np.zeros(shape),
         costs=np.zeros(shape[0]),
         memory=np.zeros(shape),
@@ -57,7 +57,7 @@ def new_population(decoder: Decoder, parameters: Parameters, dice: Dice) -> Popu
         velocity=np.zeros(shape),
         leader=np.zeros(shape[1]),
         probe=np.zeros(shape[1]),
-        best=clone(decoder.editor.plan),
+        best=clone(decoder.work.plan),
     )
 
 
@@ -73,7 +73,7 @@ def score(day: Day, decoder: Decoder, population: Population, keys: Floats) -> f
         copy_keys(keys, population.leader)
     if cost < tally.best_cost:
         tally.best_cost = cost
-        copy_plan(decoder.editor.plan, population.best)
+        copy_plan(decoder.work.plan, population.best)
     return cost
 
 
@@ -84,9 +84,9 @@ def copy_keys(source: Floats, target: Floats) -> None:
 
 
 @compiled
-def draw_keys(dice: Dice, keys: Floats) -> None:
+def draw_keys(rng: RandomNumberGenerator, keys: Floats) -> None:
     for index in range(len(keys)):
-        keys[index] = uniform(dice)
+        keys[index] = uniform(rng)
 
 
 @inlined

@@ -10,19 +10,19 @@ from homerounds.routing.jit.decorators import inlined
 @inlined
 def launch_particle(population: Population, member: int) -> None:
     for index in range(population.keys.shape[1]):
-        swing = 2 * uniform(population.dice) - 1
+        swing = 2 * uniform(population.rng) - 1
         population.velocity[member, index] = swing * population.settings.max_velocity
 
 
 @inlined
 def move_particle(day: Day, decoder: Decoder, population: Population, member: int) -> None:
     """v = inertia*v + c1*r*(own best - x) + c2*r*(swarm's best - x), within the velocity limit."""
-    settings, dice = population.settings, population.dice
+    settings, rng = population.settings, population.rng
     keys, velocity, own_best = population.keys[member], population.velocity[member], population.memory[member]
     for index in range(len(keys)):
         speed = settings.inertia * velocity[index]
-        speed += settings.c1 * uniform(dice) * (own_best[index] - keys[index])
-        speed += settings.c2 * uniform(dice) * (population.leader[index] - keys[index])
+        speed += settings.c1 * uniform(rng) * (own_best[index] - keys[index])
+        speed += settings.c2 * uniform(rng) * (population.leader[index] - keys[index])
         velocity[index] = min(max(speed, -settings.max_velocity), settings.max_velocity)
         keys[index] = reflect(keys[index] + velocity[index])
     population.costs[member] = score(day, decoder, population, keys)

@@ -16,7 +16,7 @@ from homerounds.model.bounds.labels import Labels, cheapest_route, new_labels, t
 from homerounds.model.bounds.master import Columns, Master, Prices
 from homerounds.model.bounds.thresholds import Thresholds
 from homerounds.model.limits import fewest_staff, most_staff, wage_floors
-from homerounds.routing.budget import Budget
+from homerounds.routing.budget import Budget, finish_all
 from homerounds.routing.day import Day
 
 FINENESS = (Fineness(5, 4, 40), Fineness(1, 7, 10), Fineness(0.5, 9, 5))
@@ -128,7 +128,7 @@ class _Generation:
                 if not budget.spent:
                     found[number] = self._best_routes(space, prices, extras, kind, leaves)
 
-        list(self.pool.map(work, self.spaces))
+        finish_all(self.pool.submit(work, space) for space in self.spaces)
         results = [result for result in found if result and result[0] > -np.inf]
         if len(results) < len(found):
             return None

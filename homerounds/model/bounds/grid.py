@@ -12,13 +12,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from homerounds.instances.tables import Floats, Tables
+from homerounds.instances.tables import Floats, Integers, Tables
 from homerounds.model.limits import horizon, start_limits
 from homerounds.routing.day import Day
 from homerounds.routing.jit.bundle import Bundle, new_row
 from homerounds.routing.jit.decorators import Row, record
 
-Integers = NDArray[np.int64]
 # Times are nudged up by up to this many cells before rounding, so that float error cannot change a cell.
 NUDGE = 1e-6
 MOST_CELLS = 3000

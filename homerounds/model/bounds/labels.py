@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from homerounds.instances.tables import Floats
-from homerounds.model.bounds.grid import NUDGE, Graph, Integers
+from homerounds.instances.tables import Floats, Integers
+from homerounds.model.bounds.grid import NUDGE, Graph
 from homerounds.routing.jit.bundle import Bundle, new_row
 from homerounds.routing.jit.decorators import Row, Rows, compiled, entry, inlined, record
 

@@ -7,8 +7,8 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
-from homerounds.instances.tables import Floats
-from homerounds.model.bounds.grid import Grid, Integers
+from homerounds.instances.tables import Floats, Integers
+from homerounds.model.bounds.grid import Grid
 from homerounds.model.bounds.thresholds import Thresholds
 from homerounds.model.program import Program
 from homerounds.routing.budget import Budget

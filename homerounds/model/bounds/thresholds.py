@@ -7,8 +7,8 @@ when the master's solution breaks it; its price becomes a step in the cost of th
 
 import numpy as np
 
-from homerounds.instances.tables import Floats
-from homerounds.model.bounds.grid import NUDGE, Grid, Integers
+from homerounds.instances.tables import Floats, Integers
+from homerounds.model.bounds.grid import NUDGE, Grid
 from homerounds.routing.jit.decorators import Rows, record
 
 NOBODY = -1

@@ -9,14 +9,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from homerounds.instances.tables import Floats
-from homerounds.model.bounds.grid import Grid, Integers
+from homerounds.instances.tables import Floats, Integers
+from homerounds.model.bounds.grid import Grid
 from homerounds.routing.day import SLACK, Day
 from homerounds.routing.evaluation import load
 from homerounds.routing.jit.bundle import Bundle, new_row
 from homerounds.routing.jit.decorators import Row, Rows, entry, inlined, record
+from homerounds.routing.measuring import measure
 from homerounds.routing.plan import UNSERVED, new_plan
-from homerounds.routing.routes import Editor, best_times, measure, new_editor, put, take
+from homerounds.routing.propagation import best_times
+from homerounds.routing.workspace import Workspace, new_workspace, put, take
 
 CANDIDATE = record(tasks=int, kind=int, excess=float, cost=float, km=float, care=float)  # tasks: one bit each
 FRAME = record(
@@ -37,7 +39,7 @@ JOB = record(who=int, kind=int, limit=float, floor=float, depth=int, listed=int)
 @dataclass(frozen=True)
 class Listing(Bundle):
     job: Row
-    editor: Editor
+    work: Workspace
     earnings: Floats
     prices: Floats  # [task, cell]: the cost of a start less its earnings
     steps: Integers  # [task, task] in cells, with the base last
@@ -69,7 +71,7 @@ def new_listing(grid: Grid, kind: int, earnings: Floats, found: tuple[Rows, NDAr
     )
     listing = Listing(
         job=job,
-        editor=new_editor(new_plan(day)),
+        work=new_workspace(new_plan(day)),
         earnings=earnings,
         prices=prices,
         steps=steps,
@@ -82,7 +84,7 @@ def new_listing(grid: Grid, kind: int, earnings: Floats, found: tuple[Rows, NDAr
         candidates=found[0],
         orders=found[1],
     )
-    load(day, listing.editor, [])
+    load(day, listing.work, [])
     shortest = grid.whole_cells(roads.steps[:count, :count])
     bound_finishes(listing, shortest, np.ascontiguousarray(roads.costs[:count, :count]), grid.kept)
     root = listing.frames[0]
@@ -120,13 +122,13 @@ def list_routes(day: Day, listing: Listing, moves: int) -> bool:
         if frame.tried == count:
             if job.depth == 0:
                 return True
-            take(listing.editor, frame.task)
+            take(day, listing.work, frame.task)
             job.depth -= 1
             continue
         task, frame.tried = frame.tried, frame.tried + 1
         if not (frame.tasks >> task) & 1 and _step(day, listing, task):
             job.depth += 1
-            put(listing.editor, task, job.who, job.depth)
+            put(day, listing.work, task, job.who, job.depth)
             _close(day, listing)
     return False
 
@@ -165,11 +167,11 @@ def _step(day: Day, listing: Listing, number: int) -> bool:
 
 @inlined
 def _close(day: Day, listing: Listing) -> None:
-    job, plan, frame = listing.job, listing.editor.plan, listing.frames[listing.job.depth]
+    job, plan, frame = listing.job, listing.work.plan, listing.frames[listing.job.depth]
     if listing.values[job.depth, frame.last] > job.limit or not measure(day, plan, job.who):
         return
     route = plan.routes[job.who]
-    cost = route.fixed_cost + best_times(day, listing.editor, job.who, UNSERVED, 0)[0]
+    cost = route.fixed_cost + best_times(day, listing.work, job.who, UNSERVED, 0)[0]
     if cost - frame.earned <= job.limit:
         candidate = listing.candidates[job.listed]
         candidate.tasks, candidate.kind, candidate.cost = frame.tasks, job.kind, cost

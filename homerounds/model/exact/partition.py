@@ -9,8 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from homerounds.instances.tables import Floats
-from homerounds.model.bounds.grid import Integers
+from homerounds.instances.tables import Floats, Integers
 from homerounds.routing.day import Day
 from homerounds.routing.jit.bundle import Bundle, new_row
 from homerounds.routing.jit.decorators import Row, Rows, entry, inlined, record

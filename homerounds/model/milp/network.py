@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from homerounds.instances.errors import InputError
+from homerounds.instances.instance import NO_ROAD_MINUTES
 from homerounds.instances.tables import Tables
 from homerounds.model.limits import MARGIN, horizon, start_limits
 
@@ -19,7 +20,7 @@ class TooLarge(InputError):
 class Network:
     """Plain lists, which Pyomo reads faster than NumPy rows. `i` and `j` are visits or BASE, `k` a caregiver.
 
-    With `tight` off, every arc is kept and every big-M spans the whole horizon.
+    With `tight` off, every arc that has a road is kept and every big-M spans the whole horizon.
     """
 
     def __init__(self, tables: Tables, cutoff: float, tight: bool, spare_minutes: float = 0) -> None:
@@ -49,7 +50,7 @@ class Network:
 
     def _usable_arcs(self, k: int) -> list[tuple[int, int]]:
         stops = [BASE, *self.serves[k]]
-        arcs = [(i, j) for i in stops for j in stops if i != j]
+        arcs = [(i, j) for i in stops for j in stops if i != j and self.minutes(i, j, k) < NO_ROAD_MINUTES]
         if not self.tight:
             return arcs
         apart = {(link.first, link.second) for link in self.tables.links if link.apart}
@@ -63,8 +64,11 @@ class Network:
 
     def step(self, i: int, j: int, k: int) -> float:
         """The least minutes from the start of `i` to the start of `j`."""
+        return self.duration[i] + self.minutes(i, j, k)
+
+    def minutes(self, i: int, j: int, k: int) -> float:
         home = self._homes[k]
-        return self.duration[i] + self._minutes[home if i == BASE else i][home if j == BASE else j]
+        return self._minutes[home if i == BASE else i][home if j == BASE else j]
 
     def km(self, i: int, j: int, k: int) -> float:
         home = self._homes[k]
@@ -81,7 +85,7 @@ class Network:
         return (self.shift(k)[1] if i == BASE else self.upper[i]) - (self.shift(k)[0] if j == BASE else self.lower[j])
 
     def longest_km(self) -> float:
-        whole_tour = self.tables.km.max(axis=1, initial=0).sum()
+        whole_tour = self.tables.on_roads(self.tables.km).max(axis=1, initial=0).sum()
         return float(min(whole_tour, self.tables.caregivers.max_km.max(initial=0)))
 
     def most_care(self) -> float:

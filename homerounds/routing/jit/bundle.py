@@ -85,8 +85,7 @@ class _MemberTypes(AttributeTemplate):
         return dict(kind.members).get(name)
 
 
-@lower_getattr_generic(_BundleType)
-def _load_member(context: Any, builder: Any, kind: _BundleType, pointer: Any, name: str) -> Any:
+def load_member(context: Any, builder: Any, kind: _BundleType, pointer: Any, name: str) -> Any:
     index, member = next((index, it) for index, (known, it) in enumerate(kind.members) if known == name)
     block = builder.bitcast(pointer, context.get_value_type(types.intp).as_pointer())
 
@@ -105,3 +104,6 @@ def _load_member(context: Any, builder: Any, kind: _BundleType, pointer: Any, na
     data = builder.inttoptr(word(0), array.data.type)
     populate_array(array, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None)
     return array._getvalue()
+
+
+lower_getattr_generic(_BundleType)(load_member)

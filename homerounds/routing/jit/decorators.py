@@ -1,13 +1,9 @@
-"""How the hot loops are compiled and cached.
+"""How the hot loops are compiled.
 
 Compiled code allocates nothing: its arrays are made in Python. That lets Numba leave out reference counting,
 which would otherwise cost more than the work itself in functions that take records of arrays.
 """
 
-import functools
-import hashlib
-import os
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -15,7 +11,7 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 
-from homerounds.instances.cache_folder import cache_folder
+from homerounds.routing.jit.cache import QuickCache, code_folder
 from homerounds.routing.jit.subroutine import register
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -24,8 +20,6 @@ Row = Any
 Rows = Any
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_PACKAGE = Path(__file__).parents[2]
-_IMPORT = re.compile(r"^from homerounds\.((?:routing|heuristics|model)[\w.]*) import", re.MULTILINE)
 
 
 def compiled(function: Function) -> Function:
@@ -40,28 +34,17 @@ def inlined(function: Function) -> Function:
 
 def entry(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    folder = _code_folder(Path(function.__code__.co_filename))
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")  # type: ignore[attr-defined]
-    try:
-        return numba.njit(cache=folder is not None, nogil=True, **_OPTIONS)(function)  # type: ignore[call-overload]
-    finally:
-        numba.config.CACHE_DIR = theirs  # type: ignore[attr-defined]
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)  # type: ignore[call-overload]
+    if folder := code_folder(Path(function.__code__.co_filename)):
+        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)  # type: ignore[attr-defined]
+        try:
+            dispatcher._cache = QuickCache(function)
+        finally:
+            numba.config.CACHE_DIR = theirs  # type: ignore[attr-defined]
+    return dispatcher
 
 
-@functools.cache
-def _code_folder(source: Path) -> Path | None:
-    """A writable folder named after all the code that `source` uses: Numba watches only the file itself."""
-    sources, pending = set(), [source]
-    while pending:
-        if (path := pending.pop()) not in sources and path.is_file():
-            sources.add(path)
-            modules = _IMPORT.findall(path.read_text(encoding="utf-8"))
-            pending += [_PACKAGE / (module.replace(".", "/") + ".py") for module in modules]
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(sources))).hexdigest()[:16]
-    return cache_folder(f"compiled-{digest}", os.environ.get("NUMBA_CACHE_DIR"))
-
-
-def record(**fields: type) -> np.dtype:
-    """A record type from field names and `int`, `float` or `bool`."""
-    kinds = {int: np.int64, float: np.float64, bool: np.bool_}
-    return np.dtype([(name, kinds[kind]) for name, kind in fields.items()], align=True)
+def record(**fields: type | np.dtype) -> np.dtype:
+    """A record type from field names and `int`, `float`, `bool` or another record type."""
+    kinds: dict[object, type] = {int: np.int64, float: np.float64, bool: np.bool_}
+    return np.dtype([(name, kinds.get(kind, kind)) for name, kind in fields.items()], align=True)

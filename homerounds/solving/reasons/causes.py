@@ -7,9 +7,10 @@ import numpy as np
 
 from homerounds.instances.errors import did_you_mean
 from homerounds.instances.fields import clock
+from homerounds.instances.instance import NO_ROAD_MINUTES
 from homerounds.instances.schedule import Unserved
 from homerounds.instances.tables import Floats
-from homerounds.solving.reasons.rulebook import Rulebook
+from homerounds.solving.reasons.named_constraints import NamedConstraints
 from homerounds.solving.reasons.temporal_network import gaining_cycle
 
 _MARGIN = 1e-6
@@ -17,9 +18,11 @@ _MARGIN = 1e-6
 Legs = tuple[Floats, Floats, Floats]
 
 
-def proved_cause(book: Rulebook, number: int, made: Collection[int]) -> Unserved | None:
-    found = _nobody_may(book, number) or _nobody_can(book, number) or _links_forbid(book, number, made)
-    return found and Unserved(id=book.instance.visits[number].id, cause=found[0], reason=found[1], proved=True)
+def proved_cause(constraints: NamedConstraints, number: int, made: Collection[int]) -> Unserved | None:
+    found = (
+        _nobody_may(constraints, number) or _nobody_can(constraints, number) or _links_forbid(constraints, number, made)
+    )
+    return found and Unserved(id=constraints.instance.visits[number].id, cause=found[0], reason=found[1], proved=True)
 
 
 def listed(names: Iterable[str], most: int = 5) -> str:
@@ -28,8 +31,8 @@ def listed(names: Iterable[str], most: int = 5) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
-def _nobody_may(book: Rulebook, number: int) -> tuple[str, str] | None:
-    visit, staff = book.instance.visits[number], book.instance.caregivers
+def _nobody_may(constraints: NamedConstraints, number: int) -> tuple[str, str] | None:
+    visit, staff = constraints.instance.visits[number], constraints.instance.caregivers
     held = {skill for caregiver in staff for skill in caregiver.skills}
     if not staff:
         return "caregivers_needed", "there are no caregivers"
@@ -54,12 +57,12 @@ def _nobody_may(book: Rulebook, number: int) -> tuple[str, str] | None:
     return None
 
 
-def _nobody_can(book: Rulebook, number: int) -> tuple[str, str] | None:
+def _nobody_can(constraints: NamedConstraints, number: int) -> tuple[str, str] | None:
     """Each caregiver is tried with this visit alone, by the shortest ways there and back through any others."""
-    visit, row = book.instance.visits[number], book.visits[number]
+    visit, row = constraints.instance.visits[number], constraints.visits[number]
     if row.hard_earliest > row.hard_latest + _MARGIN:
         return "links", "its link to a visit that has begun leaves it no time to start"
-    staff = book.instance.caregivers
+    staff = constraints.instance.caregivers
     willing = [
         who
         for who, caregiver in enumerate(staff)
@@ -68,9 +71,9 @@ def _nobody_can(book: Rulebook, number: int) -> tuple[str, str] | None:
         and (visit.caregivers_needed > 1 or visit.pinned in (None, caregiver.id))
     ]
     obstacles: dict[int, tuple[str, float, str]] = {}
-    for shortest in (False, True) if book.instance.travel.minutes or book.replanning else (False,):
-        legs = _legs(book, number, shortest)
-        obstacles = {who: found for who in willing if (found := _obstacle(book, number, who, legs))}
+    for shortest in (False, True) if constraints.instance.travel.minutes or constraints.replanning else (False,):
+        legs = _legs(constraints, number, shortest)
+        obstacles = {who: found for who in willing if (found := _obstacle(constraints, number, who, legs))}
         if row.pinned not in obstacles and len(willing) - len(obstacles) >= visit.caregivers_needed:
             return None
     if row.pinned in obstacles:
@@ -85,13 +88,19 @@ def _nobody_can(book: Rulebook, number: int) -> tuple[str, str] | None:
             f"needs {visit.caregivers_needed} caregivers, and only {listed(able)} can come: {details}",
         )
     who = "nobody" if len(willing) == len(staff) else "nobody who may make it"
+    if cause == "no_road":
+        return cause, f"{who} can get there and back: {details} (a leg of {NO_ROAD_MINUTES:,.0f} minutes is no road)"
     if cause == "latest":
         return cause, f"{who} can get there by {clock(row.hard_latest)}: at best, {details}"
     return cause, f"{who} can fit it into their day, even with no other visit: at best, {details}"
 
 
-def _legs(book: Rulebook, number: int, shortest: bool) -> Legs:
-    tables, origins, homes = book.tables, book.tables.caregivers.origin, book.tables.caregivers.place
+def _legs(constraints: NamedConstraints, number: int, shortest: bool) -> Legs:
+    tables, origins, homes = (
+        constraints.tables,
+        constraints.tables.caregivers.origin,
+        constraints.tables.caregivers.place,
+    )
     sides = (tables.minutes.T, tables.minutes, tables.km.T, tables.km)
     stays = (tables.visits.duration,) * 2 + (np.zeros(len(tables.visits)),) * 2
     to, back, km_to, km_back = (
@@ -111,11 +120,17 @@ def _shortest_from(matrix: Floats, stays: Floats, source: int) -> Floats:
     return lengths
 
 
-def _obstacle(book: Rulebook, number: int, who: int, legs: Legs) -> tuple[str, float, str] | None:
+def _obstacle(constraints: NamedConstraints, number: int, who: int, legs: Legs) -> tuple[str, float, str] | None:
     """The first rule that stops this caregiver, how far they miss it, and a phrase that says so."""
-    visit, caregiver, (to, back, km) = book.visits[number], book.caregivers[who], (float(leg[who]) for leg in legs)
-    if not book.tables.allowed[number, who]:
+    visit, caregiver, (to, back, km) = (
+        constraints.visits[number],
+        constraints.caregivers[who],
+        (float(leg[who]) for leg in legs),
+    )
+    if not constraints.tables.allowed[number, who]:
         return "unavailable", 0, "has no working time left, or made a linked visit that needs another caregiver"
+    if max(to, back) >= NO_ROAD_MINUTES:
+        return "no_road", 0, f"has no road {'to it' if to >= NO_ROAD_MINUTES else 'back from it'}"
     arrives = caregiver.shift_start + caregiver.minutes_out + to
     start = max(arrives, visit.hard_earliest)
     returns = start + visit.duration + back
@@ -143,30 +158,24 @@ def _obstacle(book: Rulebook, number: int, who: int, legs: Legs) -> tuple[str, f
     )
 
 
-def _links_forbid(book: Rulebook, number: int, made: Collection[int]) -> tuple[str, str] | None:
+def _links_forbid(constraints: NamedConstraints, number: int, made: Collection[int]) -> tuple[str, str] | None:
     """Only visits that are made or required count against it."""
-    names, allowed = book.instance.visits, book.tables.allowed
+    names, allowed = constraints.instance.visits, constraints.tables.allowed
     for counts in (lambda other: other in made, lambda other: other in made or names[other].skip_cost is None):
         group = [number]
         for visit in group:
-            group += [other for other in dict.fromkeys(book.partners(visit)) if counts(other) and other not in group]
-        links = list(book.link_arcs(set(group)))
-        for arcs in (links, [*links, *(arc for visit in group for arc in book.window_arcs(visit))]):
+            group += [
+                other for other in dict.fromkeys(constraints.partners(visit)) if counts(other) and other not in group
+            ]
+        links = list(constraints.link_arcs(set(group)))
+        for arcs in (links, [*links, *(arc for visit in group for arc in constraints.window_arcs(visit))]):
             cycle, minutes = gaining_cycle(arcs, {})
             if any(arc.later == number for arc in cycle):
-                rules = listed((describe_rule(book, *arc.rule) for arc in cycle[::-1] if arc.rule), most=8)
+                rules = listed((constraints.describe(*arc.rule) for arc in cycle[::-1] if arc.rule), most=8)
                 return "links", f"its links are contradictory: {rules} cannot all hold; they miss by {minutes:.4g} min"
-        for other in filter(counts, book.partners(number, only_apart=True)):
+        for other in filter(counts, constraints.partners(number, only_apart=True)):
             able = np.flatnonzero(allowed[number] | allowed[other])
             if allowed[other].any() and len(able) < names[number].caregivers_needed + names[other].caregivers_needed:
-                only = listed(book.instance.caregivers[who].id for who in able)
+                only = listed(constraints.instance.caregivers[who].id for who in able)
                 return "links", f"its link to {names[other].id} asks for different caregivers, and only {only} may come"
     return None
-
-
-def describe_rule(book: Rulebook, field: str, owner: int) -> str:
-    if field.endswith("gap"):
-        link = book.instance.links[owner]
-        return f"{field} of the link from {link.first} to {link.second}"
-    owners = book.instance.visits if field in ("earliest", "latest") else book.instance.caregivers
-    return f"{field} of {owners[owner].id}"

@@ -9,8 +9,9 @@ import numpy as np
 
 from homerounds.instances.tables import Orders, TimedRoute
 from homerounds.routing.budget import Budget
-from homerounds.solving.reasons.rulebook import Rulebook
-from homerounds.solving.reasons.temporal_network import MIDNIGHT, Arc, Rule, least_easing
+from homerounds.routing.timing_constraints import MIDNIGHT, Arc, Rule
+from homerounds.solving.reasons.named_constraints import NamedConstraints
+from homerounds.solving.reasons.temporal_network import least_easing
 
 _MOST_OPENINGS, _MOST_TRIALS = 40, 400
 _MOST_MOVED = 25  # visits
@@ -37,8 +38,8 @@ class Miss(NamedTuple):
 class Openings:
     """Every gap of a plan. A quick estimate ranks them, and the best are then tried against all the rules."""
 
-    def __init__(self, book: Rulebook, timed: list[TimedRoute]) -> None:
-        self.book, self.orders = book, [list[int]() for _ in book.caregivers]
+    def __init__(self, constraints: NamedConstraints, timed: list[TimedRoute]) -> None:
+        self.constraints, self.orders = constraints, [list[int]() for _ in constraints.caregivers]
         self.teams: dict[int, list[int]] = {}
         self._breaks: dict[int, int] = {}
         self._starts: dict[int, float] = {}
@@ -47,17 +48,20 @@ class Openings:
             for visit, start in zip(route.visits, route.starts, strict=True):
                 self.teams.setdefault(visit, []).append(route.caregiver)
                 self._starts[visit] = start
-            if (slot := route.break_slot(book.tables)) is not None:
+            if (slot := route.break_slot(constraints.tables)) is not None:
                 self._breaks[route.caregiver] = slot
         rows = np.array([row for who in range(len(self.orders)) for row in self._gaps(who)], float).reshape(
             -1, len(_COLUMNS)
         )
         self._gap = {name: rows[:, n].astype(int) if n < 4 else rows[:, n] for n, name in enumerate(_COLUMNS)}
-        self._kind = {who: kind for kind, group in enumerate(book.tables.like_caregivers()) for who in group}
+        self._kind = {who: kind for kind, group in enumerate(constraints.tables.like_caregivers()) for who in group}
 
     def _gaps(self, who: int) -> Iterator[tuple[float, ...]]:
-        tables, caregiver, order = self.book.tables, self.book.caregivers[who], self.orders[who]
-        legs, visits = list(pairwise([caregiver.origin, *order, caregiver.place])), [self.book.visits[v] for v in order]
+        tables, caregiver, order = self.constraints.tables, self.constraints.caregivers[who], self.orders[who]
+        legs, visits = (
+            list(pairwise([caregiver.origin, *order, caregiver.place])),
+            [self.constraints.visits[v] for v in order],
+        )
         used = bool(order) or caregiver.is_out
         minutes, km = ([matrix[leg] * used for leg in legs] for matrix in (tables.minutes, tables.km))
         frees, dues = [caregiver.shift_start + caregiver.minutes_out], [caregiver.shift_end]
@@ -89,7 +93,7 @@ class Openings:
 
     def _trials(self, number: int) -> Iterator[tuple[dict[int, int], dict[int, int], dict[Rule, float]]]:
         """Where the visit and the breaks would go, and the rules other than times that this breaks."""
-        gap, visit, (ranked, over_km, over_load) = self._gap, self.book.visits[number], self._ranked(number)
+        gap, visit, (ranked, over_km, over_load) = self._gap, self.constraints.visits[number], self._ranked(number)
         most = _MOST_OPENINGS if visit.needed == 1 else 12
         # The best opening of each caregiver comes first, so that a team can be made of different ones.
         best_of: dict[int, int] = {}
@@ -108,7 +112,7 @@ class Openings:
                 for index in chosen
                 if excess[index] > 1e-8
             }
-            resting = [who for who in places if self.book.caregivers[who].has_break]
+            resting = [who for who in places if self.constraints.caregivers[who].has_break]
             for slots in product(*(self._slots(who, len(resting)) for who in resting)):
                 yield places, dict(zip(resting, slots, strict=True)), easing
 
@@ -118,7 +122,7 @@ class Openings:
         return slots if resting == 1 else slots[:4]
 
     def _ranked(self, number: int) -> tuple[list[int], np.ndarray, np.ndarray]:
-        gap, tables, visit = self._gap, self.book.tables, self.book.visits[number]
+        gap, tables, visit = self._gap, self.constraints.tables, self.constraints.visits[number]
         to, onward = tables.minutes[gap["before"], number], visit.duration + tables.minutes[number, gap["after"]]
         start = np.maximum(gap["free"] + to, visit.hard_earliest)
         over_time = np.maximum(
@@ -129,7 +133,7 @@ class Openings:
         excesses = np.array([over_time, over_km, over_load])
         estimate = np.where(excesses > 1e-8, 1e6 + excesses, 0).sum(axis=0)
         able = tables.allowed[number].copy()
-        for other in self.book.partners(number, only_apart=True):
+        for other in self.constraints.partners(number, only_apart=True):
             able[self.teams.get(other, [])] = False
         idle: dict[int, int] = {}
         for who in np.flatnonzero(able).tolist():
@@ -141,13 +145,13 @@ class Openings:
 
     def _easing_of_times(self, visit: int, places: dict[int, int], breaks: dict[int, int]) -> dict[Rule, float] | None:
         """The routes that links tie to the changed ones may move too, as far as `_MOST_MOVED` goes."""
-        book, orders = (
-            self.book,
+        constraints, orders = (
+            self.constraints,
             {who: [*self.orders[who][:at], visit, *self.orders[who][at:]] for who, at in places.items()},
         )
         routes, fixed = list(orders), set()
         for who in routes:
-            for stop in [tied for own in orders[who] for tied in (own, *book.partners(own))]:
+            for stop in [tied for own in orders[who] for tied in (own, *constraints.partners(own))]:
                 for other in (other for other in self.teams.get(stop, ()) if other not in orders):
                     if sum(map(len, orders.values())) < _MOST_MOVED:
                         orders[other] = self.orders[other]
@@ -155,9 +159,9 @@ class Openings:
                     else:
                         fixed.add(stop)
         visits = {stop for order in orders.values() for stop in order} | fixed
-        arcs = [arc for stop in sorted(visits - fixed) for arc in book.window_arcs(stop)]
+        arcs = [arc for stop in sorted(visits - fixed) for arc in constraints.window_arcs(stop)]
         for stop in sorted(fixed):
             arcs += [Arc(MIDNIGHT, stop, self._starts[stop]), Arc(stop, MIDNIGHT, -self._starts[stop])]
         for who, order in orders.items():
-            arcs += book.route_arcs(who, order, breaks.get(who, self._breaks.get(who)))
-        return least_easing([*arcs, *book.link_arcs(visits)])
+            arcs += constraints.route_arcs(who, order, breaks.get(who, self._breaks.get(who)))
+        return least_easing([*arcs, *constraints.link_arcs(visits)])

@@ -1,29 +1,15 @@
-"""Rules on times as arcs that say `later >= sooner + minutes`. They can all hold unless a cycle gains time."""
+"""Whether the arcs of a temporal network can all hold, and if not, the least change of rules that lets them.
+
+They can unless a cycle of them gains time.
+"""
 
 import math
 from collections.abc import Hashable
-from dataclasses import dataclass
-from typing import NamedTuple
 
-MIDNIGHT = "midnight"
+from homerounds.routing.timing_constraints import Arc, Rule
+
 _ROUNDING = 1e-7
 _MOST_RULES = 8
-
-
-class Rule(NamedTuple):
-    """A field that the user could change, by the number of the caregiver, visit or link that has it."""
-
-    field: str
-    owner: int
-
-
-@dataclass(eq=False)
-class Arc:
-    sooner: Hashable
-    later: Hashable
-    minutes: float
-    rule: Rule | None = None
-    give: float = math.inf  # the most by which the rule can be eased
 
 
 def gaining_cycle(arcs: list[Arc], eased: dict[Arc, float]) -> tuple[list[Arc], float]:

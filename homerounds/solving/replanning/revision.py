@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 from homerounds.instances.instance import Instance
 from homerounds.instances.schedule import Change, Route, Sample, Schedule, Unserved
-from homerounds.instances.tables import Orders
 from homerounds.routing.day import build_day
 from homerounds.solving.incumbent import Incumbent
-from homerounds.solving.reasons.rulebook import Rulebook
+from homerounds.solving.reasons.named_constraints import NamedConstraints
 from homerounds.solving.replanning.past import Past, Promise
 from homerounds.solving.replanning.remainder import Remainder
 from homerounds.validation import Validation, check
@@ -44,8 +43,7 @@ class Revision(Incumbent):
         )
         if kept == past.promises.keys() - past.begun.keys() and self._keeps_to_the_remainder(routes):
             self.consider(routes)
-        self._old_orders = self.orders_of(routes)
-        self.offer(self._old_orders)
+        self.offer_orders(self.orders_of(routes))
 
     def _keeps_to_the_remainder(self, routes: tuple[Route, ...]) -> bool:
         """The validator knows nothing of where people are now, so the old times are held to that here."""
@@ -58,12 +56,8 @@ class Revision(Incumbent):
                 return False
         return True
 
-    @property
-    def starting_orders(self) -> Orders | None:
-        return self.orders if self.routes else self._old_orders
-
-    def rulebook(self) -> Rulebook:
-        return Rulebook(self.instance, self.tables, replanning=True, fixed=self._remainder.tied_to_the_past)
+    def constraints(self) -> NamedConstraints:
+        return NamedConstraints(self.instance, self.tables, replanning=True, fixed=self._remainder.tied_to_the_past)
 
     def judge(self, routes: tuple[Route, ...]) -> tuple[Validation, float]:
         verdict = check(self._whole, Schedule(routes=self._joined(routes), replanned_at=self._past.now))

@@ -4,14 +4,15 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from homerounds import generate, solve, validate
-from homerounds.heuristics.lns.chain import Walker
-from homerounds.heuristics.lns.search import find_neighbours
+from homerounds import Schedule, generate, solve, validate
+from homerounds.heuristics.lns.chain import Chain
+from homerounds.heuristics.lns.neighbours import find_neighbours
 from homerounds.instances.tables import tabulate
 from homerounds.routing.budget import Budget
 from homerounds.routing.day import build_day
-from homerounds.routing.evaluation import evaluate, is_timed_exactly, visit_orders
-from tests.support.days import day, mixed_day
+from homerounds.routing.evaluation import evaluate, is_timed_exactly, timed_routes, visit_orders
+from homerounds.solving.incumbent import named_routes
+from tests.support.days import day, mixed_day, tangled_day
 from tests.support.oracle import CASES, solved_case
 from tests.support.reference import paper_optima
 
@@ -27,20 +28,24 @@ def test_the_search_equals_brute_force(rule, seed):
         assert verdict.objective == approx(optimum, abs=1e-5)
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_the_running_totals_match_a_fresh_evaluation_after_many_steps(seed):
+@pytest.mark.parametrize("seed", range(90))
+def test_after_many_steps_the_plan_is_valid_at_its_own_times_and_costs_what_the_search_thinks(seed):
     rigid = ("overtime", "max_hours", "unlike", "break", "windows") if seed % 2 else ()
-    compiled = build_day(tabulate(mixed_day(seed, visits=9, without=rigid)))
-    walker = Walker(compiled, find_neighbours(compiled), seed, 0)
-    walker.build(None, Budget())
-    walker.state["temperature"] = 50
+    instance = mixed_day(seed, visits=9, without=rigid) if seed < 60 else tangled_day(seed, rigid=bool(seed % 2))
+    compiled = build_day(tabulate(instance))
+    chain = Chain(compiled, find_neighbours(compiled), seed, 0)
+    chain.build([], Budget())
     for _ in range(10):
-        walker.walk(100)
-        orders = visit_orders(compiled, walker.search.kept)
-        assert np.array_equal(walker.search.kept.seats["route"], walker.search.editor.plan.seats["route"])
-        assert sum(map(len, orders)) == (walker.search.kept.seats["route"][: compiled.rules["tasks"]] >= 0).sum()
+        chain.state["temperature"] = 50
+        chain.walk(100)
+        cost, plan = chain.true_cost(), chain.search.accepted
+        assert np.array_equal(plan.seats["route"], chain.search.work.plan.seats["route"])
+        verdict = validate(instance, Schedule(routes=named_routes(instance, timed_routes(compiled, plan))))
+        assert {violation.cause for violation in verdict.violations} <= {"unserved"}
+        penalties = len(verdict.violations) * compiled.rules["missing_penalty"]
+        assert verdict.objective + penalties == approx(cost, abs=1e-5)
         if is_timed_exactly(compiled):
-            assert evaluate(compiled, orders, tidy=False)[0] == approx(walker.true_cost(), abs=1e-5)
+            assert evaluate(compiled, visit_orders(compiled, plan), False)[0] == approx(cost, abs=1e-5)
 
 
 def test_reaches_the_optima_up_to_15_patients(data):

@@ -56,13 +56,13 @@ def test_stopped_early_it_returns_its_plan_and_its_bound():
     best = incumbent(generate(12))
     best.start_from(solve(best.instance, "ga", iterations=50, threads=1))
     outcome = solve_milp(best.tables, Budget(), best.orders, best.cost, mip_max_nodes=1)
-    assert best.offer(outcome.orders)
+    assert best.offer_orders(outcome.orders)
     assert 160 <= outcome.bound < best.cost - 1
 
 
 def test_a_bound_above_a_valid_plan_is_never_reported():
     best = incumbent(day([{}]))
-    best.offer([[0]])
+    best.offer_orders([[0]])
     for bound in (4, 11, float("inf")):
         best.absorb(Outcome("faulty", bound))
     schedule = best.schedule("milp", [], [])

@@ -1,0 +1,62 @@
+"""How hot the search is, and how far along."""
+
+import math
+import time
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from homerounds.heuristics.effort import Effort, Trace
+from homerounds.routing.jit.decorators import Row
+
+_QUENCH = 0.08  # the last share of a cooling
+
+
+class Level(NamedTuple):
+    temperature: float
+    spread_share: float
+    smooth_spread: bool
+
+
+@dataclass(frozen=True)
+class Cooling:
+    """Geometric, over a part of the search, with the spreads coming in. A quench at the true cost ends it."""
+
+    parameters: Row
+    begins: float = 0.0
+    ends: float = 1.0
+    only_quench: bool = False
+
+    def at(self, progress: float) -> Level:
+        hot, cool, cold, first_share = (self.parameters[name] for name in ("hot", "cool", "cold", "first_spread_share"))
+        done = (progress - self.begins) / (self.ends - self.begins)
+        quenched = done if self.only_quench else 1 - (1 - done) / _QUENCH
+        if quenched > 0:
+            return Level(cool * (cold / cool) ** quenched, 1.0, False)
+        cooled = done / (1 - _QUENCH)
+        return Level(hot * (cool / hot) ** cooled, first_share ** (1 - cooled), True)
+
+
+class Pace:
+    """How far a search is, from 0 to 1: by its steps if they are limited, and otherwise by the clock."""
+
+    def __init__(self, effort: Effort, trace: Trace, steps_per_iteration: int = 1) -> None:
+        counts = [(effort.iterations or 0) * steps_per_iteration, effort.evaluations_each]
+        self.steps = min(filter(None, counts), default=None)
+        self.budget, self.trace, self.began = effort.budget, trace, time.monotonic()
+
+    @property
+    def over(self) -> bool:
+        return self.budget.spent or self.trace.is_unbeatable(self.trace.best)
+
+    def over_with(self, best_cost: float) -> bool:
+        """For a chain, while others run. When steps are counted, what they have found so far must not matter."""
+        return self.budget.spent or self.trace.is_unbeatable(best_cost if self.steps else self.trace.best)
+
+    def all_steps(self, rate: float) -> float:
+        return self.steps or rate * (self.budget.deadline - self.began)
+
+    def steps_until(self, progress: float, steps_so_far: int, rate: float) -> int:
+        if self.steps:
+            return round(progress * self.steps) - steps_so_far
+        then = self.began + progress * (self.budget.deadline - self.began)
+        return math.ceil((then - time.monotonic()) * rate)

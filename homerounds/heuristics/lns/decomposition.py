@@ -1,0 +1,88 @@
+"""Splits a large plan into neighbourhoods of routes, one for each thread, and joins the results.
+
+This is route-based decomposition (Taillard 1993; Santini, Schneider, Vidal and Vigo 2023). Each chain holds the
+whole plan and so prices its ties to the other parts, but changes the orders of its own routes alone.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from homerounds.heuristics.lns.neighbours import window_middles
+from homerounds.heuristics.lns.search import Search, accept, keep_if_best, reject
+from homerounds.instances.tables import Floats, Integers
+from homerounds.routing.day import Day
+from homerounds.routing.jit.decorators import entry
+from homerounds.routing.jit.index_set import add, clear, contains
+from homerounds.routing.plan import UNSERVED, Plan, copy_route
+from homerounds.routing.propagation import retime
+from homerounds.routing.workspace import touch
+
+Mask = NDArray[np.bool_]
+
+
+def split(day: Day, plan: Plan, parts: int, rng: np.random.Generator) -> tuple[Integers, Integers]:
+    """The part of each route and of each task. Parts are cut in two along a random axis until there are enough."""
+    count, staff = int(day.rules["tasks"]), len(day.staff)
+    firsts, routes = day.tasks["first_seat"][:count], plan.seats["route"][:count]
+    # What moves as one: a route, or a visit that is left out.
+    units = np.where(routes == UNSERVED, staff + firsts, routes)
+    sizes = np.bincount(units, minlength=staff + count)
+    part_of, pending = np.zeros(staff + count, np.int64), [(0, parts)]
+    while pending:
+        first, number = pending.pop()
+        inside = np.flatnonzero(part_of == first)
+        tasks = np.flatnonzero(part_of[units] == first)
+        if number > 1 and len(tasks):
+            along = np.bincount(units, _axis(day, rng.choice(tasks, 2)), staff + count) / np.maximum(sizes, 1)
+            inside = inside[np.argsort(along[inside], kind="stable")]
+            beyond = np.cumsum(sizes[inside]) > len(tasks) * (number // 2) / number
+            idle = sizes[inside] == 0
+            beyond[idle] = rng.random(idle.sum()) > (number // 2) / number
+            part_of[inside[beyond]] = first + number // 2
+            pending += [(first, number // 2), (first + number // 2, number - number // 2)]
+    return part_of[:staff], part_of[units]
+
+
+def _axis(day: Day, poles: Integers) -> Floats:
+    """How much nearer each task is to the second pole than to the first, by travel and window."""
+    places, middles = day.tasks["place"][: day.rules["tasks"]], window_middles(day)
+    one, other = (day.minutes[places[pole], places] + np.abs(middles - middles[pole]) for pole in poles)
+    return one - other
+
+
+@entry
+def take_over(day: Day, search: Search, source: Plan, routes: Mask, retimed: bool) -> bool:
+    """Copy these routes into the chain's plan. False, with nothing changed, if the ties then cannot hold.
+
+    `retimed` is needed unless the result is the source as a whole.
+    """
+    work = search.work
+    for who in range(len(routes)):
+        if routes[who]:
+            touch(work, who)
+            copy_route(source, work.plan, who)
+    for who in range(len(routes) if retimed and day.rules.linked else 0):
+        touch(work, who)
+        add(work.unmeasured, who)
+    if not retime(day, work):
+        reject(search)
+        return False
+    keep_if_best(day, search)
+    accept(day, search)
+    return True
+
+
+@entry
+def confine(day: Day, search: Search, routes: Mask, tasks: Mask) -> None:
+    """From now on the chain works on these routes and tasks alone."""
+    clear(search.own_tasks)
+    clear(search.unserved)
+    for who in range(len(routes)):
+        search.frozen[who] = not routes[who]
+    for task in range(len(tasks)):
+        if tasks[task]:
+            add(search.own_tasks, task)
+            if search.accepted.seats[task].route == UNSERVED:
+                add(search.unserved, day.tasks[task].first_seat)
+    if not contains(search.own_tasks, search.state.focus):
+        search.state.focus_ends = 0

@@ -1,0 +1,76 @@
+"""What lies near each task: other tasks, and the caregivers who would suit it if they were called in."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from homerounds.instances.tables import Integers
+from homerounds.routing.day import Day
+from homerounds.routing.jit.bundle import Bundle
+from homerounds.routing.plan import NOBODY
+
+BY_TRAVEL, BY_TRAVEL_AND_WINDOW = range(2)
+_MOST_NEIGHBOURS = 100
+# What a minute between the middles of two windows counts for, in minutes of travel. It is low because the routes
+# with room for a visit are those that have no other visit at its time.
+_WINDOW_WEIGHT = 0.06
+_OPEN_WINDOW = 240  # a window with no end is taken to close this many minutes after the last one opens
+_MOST_FAVOURITES = 3
+_BLOCK = 256  # tasks at a time, which bounds the memory
+
+
+@dataclass(frozen=True)
+class Neighbours(Bundle):
+    tasks: Integers  # [measure, task, rank]; the task itself comes first
+    kinds: np.ndarray  # [task, rank]: kinds of caregiver, by the cost of a day with this task alone
+    favourites: Integers  # [task, rank]: caregivers who cost less than others for it, as preferred ones do; or NOBODY
+    by_kind: Integers  # the caregivers, with each kind together
+    kind_starts: Integers
+
+
+def find_neighbours(day: Day) -> Neighbours:
+    by_kind = np.argsort(day.staff["kind"], kind="stable")
+    kind_starts = np.concatenate([[0], np.cumsum(np.bincount(day.staff["kind"]))])
+    count = int(day.rules["tasks"])
+    blocks = [np.arange(first, min(first + _BLOCK, count)) for first in range(0, count, _BLOCK)]
+    tasks = np.concatenate([_nearest_tasks(day, block) for block in blocks], axis=1)
+    kinds = np.concatenate([_suitable_kinds(day, block, by_kind[kind_starts[:-1]]) for block in blocks])
+    favourites = np.concatenate([_favourites(day, block) for block in blocks])
+    return Neighbours(np.ascontiguousarray(tasks), np.ascontiguousarray(kinds), favourites, by_kind, kind_starts)
+
+
+def window_middles(day: Day) -> np.ndarray:
+    """Scaled to minutes of travel."""
+    tasks = day.tasks[: day.rules["tasks"]]
+    closes = np.minimum(tasks["latest"], tasks["earliest"].max(initial=0) + _OPEN_WINDOW)
+    return _WINDOW_WEIGHT * (tasks["earliest"] + closes) / 2
+
+
+def _nearest_tasks(day: Day, block: Integers) -> Integers:
+    places, middles = day.tasks["place"][: day.rules["tasks"]], window_middles(day)
+    travel = (day.minutes[places[block]] + day.minutes_to[places[block]])[:, places] / 2
+    travel[np.arange(len(block)), block] = -1
+    distances = np.stack([travel, travel + np.abs(middles - middles[block, None])])
+    width = min(len(places), _MOST_NEIGHBOURS)
+    nearest = np.argpartition(distances, width - 1)[..., :width]
+    ranks = np.argsort(np.take_along_axis(distances, nearest, 2), kind="stable")
+    return np.take_along_axis(nearest, ranks, 2).astype(np.int64)
+
+
+def _favourites(day: Day, block: Integers) -> Integers:
+    surcharges = day.surcharge[block]
+    usual = surcharges.max(axis=1, initial=0, where=np.isfinite(surcharges), keepdims=True)
+    cheapest = np.argsort(surcharges, axis=1, kind="stable")[:, :_MOST_FAVOURITES]
+    return np.where(np.take_along_axis(surcharges, cheapest, 1) < usual, cheapest, NOBODY).astype(np.int64)
+
+
+def _suitable_kinds(day: Day, block: Integers, representatives: Integers) -> np.ndarray:
+    tasks, count = day.tasks[block, None], day.rules["tasks"]
+    leaving, returning = day.tasks[count + 2 * representatives], day.tasks[count + 2 * representatives + 1]
+    out, home = (leaving["place"], tasks["place"]), (tasks["place"], returning["place"])
+    start = np.maximum(leaving["floor"] + day.minutes[out], tasks["floor"])
+    costs = day.staff["wage"][representatives] + day.surcharge[block[:, None], representatives]
+    costs += day.rules["km_rate"] * (day.km[out] + day.km[home])
+    costs += tasks["late_rate"] * np.maximum(0, start - tasks["latest"])
+    out_of_shift = (start > tasks["ceiling"]) | (start + tasks["duration"] + day.minutes[home] > returning["ceiling"])
+    return np.lexsort((costs, out_of_shift | np.isinf(costs))).astype(np.int16)

@@ -1,0 +1,79 @@
+"""The constants that steer the search.
+
+They come from factorial trials on the agency, HHCRSP, Solomon and paper families together, never from one file.
+"""
+
+from dataclasses import asdict, dataclass
+
+from homerounds.heuristics.lns.neighbours import BY_TRAVEL_AND_WINDOW, Neighbours
+from homerounds.instances.instance import NO_ROAD_MINUTES
+from homerounds.routing.day import Day
+from homerounds.routing.jit.bundle import new_row
+from homerounds.routing.jit.decorators import Row, record
+
+
+@dataclass(frozen=True)
+class _Parameters:
+    """Temperatures and `margin` are in units of `step_cost`."""
+
+    hot: float = 6.0  # where a cooling begins
+    cool: float = 0.25  # where plans freeze, and a short quench takes over
+    cold: float = 0.05  # where it ends
+    first_spread_share: float = 0.02  # at their full weight the spreads freeze a plan at once
+    steps_a_round: float = 100  # over the square of the tasks; past this, another cooling gains more than a longer one
+    # The shares of steps that begin with a move other than removing strings.
+    tail_swap_share: float = 0.35
+    caregiver_swap_share: float = 0.2
+    exchange_share: float = 0.0
+    path_share: float = 0.005
+    # A ruin takes this many tasks on average, in strings up to this long, for each task of an average route.
+    removed_share: float = 0.9
+    string_share: float = 0.5
+    blink_chance: float = 0.01  # that an insertion is overlooked, so that recreating is not always greedy
+    most_priced: int = 5  # insertions of one task that are priced in full
+    margin: float = 5.0  # an insertion whose estimate is this far above the lowest is not worth listing
+    near_routes: int = 14  # those that a task is offered to, on a day with many
+    idle_tried: int = 2  # idle caregivers that it is offered to, the most suitable first
+    staff_trial_share: float = 0.35  # of the steps
+
+
+# Routes of equal length are a matter of luck: many small steps and short coolings beat a few clever ones. The search
+# stays warm, since it is the growing weight of the spread that freezes it.
+_FOR_KM_SPREAD = _Parameters(
+    hot=0.9,
+    cool=0.4,
+    first_spread_share=0.05,
+    steps_a_round=30,
+    tail_swap_share=0.2,
+    caregiver_swap_share=0.05,
+    exchange_share=0.35,
+    blink_chance=0.002,
+    most_priced=3,
+    staff_trial_share=0.2,
+)
+PARAMETERS = record(**_Parameters.__annotations__)
+_TYPICAL_NEIGHBOURS = 10
+_TYPICAL_KM_SPREAD_SHARE = 0.02  # of a change in one route's length that shows in the spread
+_TYPICAL_WORST_SHARE = 0.1  # of a delay that shows in the worst lateness
+_TYPICAL_DELAY_SHARE = 1 / 30  # of a leg and a quarter of a visit
+
+
+def parameters_for(day: Day, neighbours: Neighbours) -> Row:
+    chosen = _FOR_KM_SPREAD if day.rules["km_spread_rate"] > day.rules["km_rate"] else _Parameters()
+    row, scale = new_row(PARAMETERS), step_cost(day, neighbours)
+    for name, value in asdict(chosen).items():
+        row[name] = value * scale if name in ("hot", "cool", "cold", "margin") else value
+    return row
+
+
+def step_cost(day: Day, neighbours: Neighbours) -> float:
+    """What a typical small change to a plan costs: a leg to a near neighbour, or the delay that it may bring."""
+    rules, tasks = day.rules, day.tasks[: day.rules["tasks"]]
+    nearest = neighbours.tasks[BY_TRAVEL_AND_WINDOW, :, : _TYPICAL_NEIGHBOURS + 1][:, -_TYPICAL_NEIGHBOURS:]
+    legs = tasks["place"][:, None], tasks["place"][nearest]
+    roads = day.minutes[legs] < NO_ROAD_MINUTES
+    km, minutes = ((matrix[legs] * roads).sum() / max(roads.sum(), 1) for matrix in (day.km, day.minutes))
+    per_km = rules["km_rate"] + _TYPICAL_KM_SPREAD_SHARE * rules["km_spread_rate"]
+    per_minute = rules["clash_rate"] + rules["care_spread_rate"] + _TYPICAL_WORST_SHARE * rules["worst_rate"]
+    delay = _TYPICAL_DELAY_SHARE * (minutes + tasks["duration"].mean() / 4)
+    return float(max(km * per_km, delay * per_minute, 1e-3))

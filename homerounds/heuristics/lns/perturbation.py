@@ -1,0 +1,78 @@
+"""Chooses where a step works, and which move or ruin it begins with."""
+
+from homerounds.heuristics.lns.moves import draw_idle, exchange, insert_path, swap_caregivers, swap_tails_in_step
+from homerounds.heuristics.lns.neighbours import BY_TRAVEL, BY_TRAVEL_AND_WINDOW
+from homerounds.heuristics.lns.ruin import is_movable, remove_strings, retry_unserved
+from homerounds.heuristics.lns.search import Search, has_many_routes
+from homerounds.heuristics.random_numbers import below, uniform
+from homerounds.routing.day import Day
+from homerounds.routing.jit.decorators import inlined
+from homerounds.routing.jit.index_set import members
+from homerounds.routing.plan import NOBODY
+
+_BY_TRAVEL_CHANCE = 0.25  # that a step's neighbours are by travel alone, whatever their windows
+_PARTNERS = 50  # the nearest others, among which a swap finds its second task
+# A large day is worked on in one neighbourhood for some steps, whose legs then stay in the processor's cache.
+_FOCUS_TASKS, _FOCUS_STEPS = 30, 100
+_SEED_UNSERVED_CHANCE = 0.5
+_PATH_SHARE_IF_UNSERVED = 0.2
+_BARE_SWAP_CHANCE = 0.6  # that nothing is removed around a swap
+_RUIN_AFTER_SWAP = 0.5  # of a full one
+
+
+@inlined
+def perturb(day: Day, search: Search) -> None:
+    parameters, rng = search.parameters, search.rng
+    seed = _draw_seed(day, search)
+    path_share = parameters.path_share if is_movable(search, seed) else 0.0
+    if search.unserved.count.members:
+        left_out = members(search.unserved)[below(rng, search.unserved.count.members)]
+        retry_unserved(search, left_out)
+        if uniform(rng) < _SEED_UNSERVED_CHANCE:
+            seed, path_share = left_out, _PATH_SHARE_IF_UNSERVED
+    near = search.neighbours.tasks[BY_TRAVEL if uniform(rng) < _BY_TRAVEL_CHANCE else BY_TRAVEL_AND_WINDOW, seed]
+    other = near[int(uniform(rng) ** 2 * min(len(near), _PARTNERS))]
+    if uniform(rng) < path_share:
+        insert_path(day, search, seed, _draw_route(day, search, seed, other))
+        return
+    draw = uniform(rng) if is_movable(search, seed) and is_movable(search, other) else 1.0
+    if draw < parameters.exchange_share:
+        exchange(day, search, seed, other)
+        return
+    draw -= parameters.exchange_share
+    if draw < parameters.tail_swap_share:
+        swap_tails_in_step(day, search, seed, other)
+    elif draw < parameters.tail_swap_share + parameters.caregiver_swap_share:
+        swap_caregivers(day, search, seed, other)
+    else:
+        remove_strings(day, search, near, 1.0)
+        return
+    if uniform(rng) > _BARE_SWAP_CHANCE:
+        remove_strings(day, search, near, _RUIN_AFTER_SWAP)
+
+
+@inlined
+def _draw_route(day: Day, search: Search, seed: int, other: int) -> int:
+    """That of a neighbour, or of an idle caregiver, or else any."""
+    if is_movable(search, other) and below(search.rng, 2):
+        return search.work.plan.seats[other].route
+    who = draw_idle(day, search, seed)
+    return below(search.rng, len(day.staff)) if who == NOBODY else who
+
+
+@inlined
+def _draw_seed(day: Day, search: Search) -> int:
+    """The task around which this step works. A staff trial stays by its subject and the routes that it has changed."""
+    state, rng, plan = search.state, search.rng, search.work.plan
+    if search.staff_trial.running:
+        changed = members(search.before_staff_trial.changed)
+        if len(changed) and below(rng, 2):
+            who = changed[int(uniform(rng) ** 2 * len(changed))]
+            if plan.routes[who].size:
+                return plan.stops[who, 1 + below(rng, plan.routes[who].size)].task
+    elif state.steps >= state.focus_ends or not has_many_routes(day, search):
+        state.focus = members(search.own_tasks)[below(rng, search.own_tasks.count.members)]
+        state.focus_ends = state.steps + _FOCUS_STEPS
+        return state.focus
+    near = search.neighbours.tasks[BY_TRAVEL_AND_WINDOW, state.focus]
+    return near[below(rng, min(len(near), _FOCUS_TASKS))]

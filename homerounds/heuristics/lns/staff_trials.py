@@ -1,0 +1,95 @@
+"""Tries one caregiver more or fewer, at any time in the run.
+
+A wage is too high a step for annealing to take either way: the plan pays for the change only once its
+neighbourhood has been rearranged. So the change is forced, the search works around it for a while, and all of that
+is then kept or undone as one move, as in large-step Markov chains (Martin, Otto and Felten 1991).
+"""
+
+import math
+
+import numpy as np
+
+from homerounds.heuristics.lns.moves import draw_idle
+from homerounds.heuristics.lns.neighbours import BY_TRAVEL_AND_WINDOW
+from homerounds.heuristics.lns.ruin import empty_route, is_movable, remove, remove_strings
+from homerounds.heuristics.lns.search import Search, accept, guiding_cost, update_snapshot
+from homerounds.heuristics.random_numbers import below, uniform
+from homerounds.routing.day import Day
+from homerounds.routing.jit.decorators import compiled, inlined
+from homerounds.routing.jit.index_set import add, members
+from homerounds.routing.plan import NOBODY, copy_route
+from homerounds.routing.workspace import put, total_of, touch
+
+_FIRST_REVIEW, _LONGEST_TRIAL = 50, 6400  # steps
+# A trial is hoped to gain this many times what it gained since its last review, and by luck this share of a wage.
+_HOPED_REPEATS, _HOPED_LUCK = 2.0, 0.3
+_TOURNAMENT = 4  # routes drawn, of which the most promising is the subject of the trial
+
+
+@inlined
+def is_staff_trial_due(day: Day, search: Search) -> bool:
+    """Where wages are small beside the temperature, single steps change the count of staff by themselves."""
+    state, trial = search.state, search.staff_trial
+    return state.steps >= trial.due and not trial.running and state.temperature < day.rules.least_paid_wage < np.inf
+
+
+@inlined
+def begin_staff_trial(day: Day, search: Search) -> None:
+    """Take the plan apart for the first step, which is to be accepted whatever it costs."""
+    state, trial, plan = search.state, search.staff_trial, search.work.plan
+    update_snapshot(search, search.before_staff_trial)
+    trial.running, trial.began, trial.due = True, state.steps, state.steps + _FIRST_REVIEW
+    trial.cost_to_beat = state.cost - state.temperature * math.log(1 - uniform(search.rng))
+    working, more = total_of(day, search.work).working, below(search.rng, 2) == 1
+    seed = _draw_subject(day, search, more)
+    if seed == NOBODY:
+        return
+    state.focus, state.waived_wage = seed, day.rules.least_paid_wage
+    state.most_working = min(working + 1, len(day.staff)) if more else working - 1
+    if not more:
+        empty_route(day, search, plan.seats[seed].route)
+        return
+    recruit = draw_idle(day, search, seed)
+    if recruit != NOBODY:
+        remove(day, search, seed)
+        put(day, search.work, seed, recruit, 1)
+        add(search.ruined, recruit)
+        remove_strings(day, search, search.neighbours.tasks[BY_TRAVEL_AND_WINDOW, seed], 1.0)
+
+
+@inlined
+def _draw_subject(day: Day, search: Search, more: bool) -> int:
+    """A task of a route whose times cost much, to be relieved; or of one with little work, to be given up."""
+    plan, own = search.work.plan, members(search.own_tasks)
+    chosen, highest = NOBODY, -np.inf
+    for _ in range(_TOURNAMENT):
+        task = own[below(search.rng, len(own))]
+        if is_movable(search, task):
+            who = plan.seats[task].route
+            promise = plan.routes[who].time_cost if more else day.staff[who].wage / (1 + plan.routes[who].care)
+            if promise > highest and (more or not day.staff[who].is_out):
+                chosen, highest = task, promise
+    return chosen
+
+
+@compiled
+def review_staff_trial(day: Day, search: Search, last_call: bool) -> None:
+    """End the trial if it has won, or if it is not gaining fast enough to win. Otherwise double its length."""
+    state, trial = search.state, search.staff_trial
+    cost = state.cost + state.waived_wage * min(total_of(day, search.work).working, state.most_working)
+    steps, shortfall = state.steps - trial.began, cost - trial.cost_to_beat
+    gain, trial.cost_at_review = trial.cost_at_review - cost, cost
+    hopeful = steps <= _FIRST_REVIEW or shortfall < _HOPED_REPEATS * gain + _HOPED_LUCK * day.rules.least_paid_wage
+    if shortfall > 0 and hopeful and steps < _LONGEST_TRIAL and not last_call:
+        trial.due = state.steps + steps
+        return
+    trial.running, state.waived_wage, state.most_working = False, 0.0, len(day.staff)
+    if shortfall <= 0:
+        trial.due = state.steps + steps
+        state.cost = guiding_cost(day, search)
+        return
+    trial.due = state.steps + int(steps * (1 / search.parameters.staff_trial_share - 1))
+    for who in members(search.before_staff_trial.changed):
+        touch(search.work, who)
+        copy_route(search.before_staff_trial.plan, search.work.plan, who)
+    accept(day, search)

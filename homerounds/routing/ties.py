@@ -1,0 +1,91 @@
+"""What tied tasks ask of each other: synchronisation within a team, and the gaps of a link.
+
+Each placed task shows its partners a time to keep to. If that were simply its start, two tasks that must start near
+each other would hold each other up for ever once the cause of their delay was gone. So a task shows each partner
+the start that it would have without that partner, as in belief propagation on a tree. Times then fall as readily
+as they rise, and nothing has to be reset. Once no task is out of date, every tie holds.
+"""
+
+import numpy as np
+
+from homerounds.routing.day import SLACK, Day
+from homerounds.routing.jit.decorators import Row, compiled, inlined
+from homerounds.routing.plan import NOBODY, UNSERVED, Plan
+
+
+@inlined
+def is_tied(task: Row) -> bool:
+    return task.last_tie > task.first_tie
+
+
+@inlined
+def has_rival_on(day: Day, plan: Plan, task: int, who: int) -> bool:
+    """Whether the route has a task that must go to another caregiver than this one does."""
+    for tie in range(day.tasks[task].first_tie, day.tasks[task].last_tie):
+        if day.ties[tie].apart and plan.seats[day.ties[tie].other].route == who:
+            return True
+    return False
+
+
+@inlined
+def _floor_from(tie: Row, partner: Row, visit: int) -> float:
+    """The soonest start of `visit` that a partner's stop allows."""
+    if tie.source == visit:
+        return partner.ready
+    return tie.after + (partner.released if partner.held_by == visit and tie.source >= 0 else partner.start)
+
+
+@inlined
+def tied_limits(day: Day, plan: Plan, task: Row) -> tuple[float, float]:
+    """A task's floor and ceiling, narrowed by the placed tasks that it is tied to."""
+    floor, ceiling = task.floor, task.ceiling
+    for index in range(task.first_tie, task.last_tie):
+        tie = day.ties[index]
+        seat = plan.seats[tie.other]
+        if seat.route != UNSERVED:
+            partner = plan.stops[seat.route, seat.position]
+            floor = max(floor, _floor_from(tie, partner, task.place))
+            ceiling = min(ceiling, partner.latest_start - tie.before)
+    return floor, ceiling
+
+
+@compiled
+def highest_floors(day: Day, plan: Plan, task: Row) -> tuple[float, int, float]:
+    """The highest floor that a partner sets, that partner's visit, and the highest that any other visit sets."""
+    highest, holder, runner_up = -np.inf, NOBODY, -np.inf
+    for index in range(task.first_tie, task.last_tie):
+        tie = day.ties[index]
+        seat = plan.seats[tie.other]
+        if seat.route != UNSERVED:
+            floor = _floor_from(tie, plan.stops[seat.route, seat.position], task.place)
+            if tie.source != holder:
+                runner_up = max(runner_up, min(floor, highest))
+            if floor > highest:
+                highest, holder = floor, tie.source
+    return highest, holder, runner_up
+
+
+@inlined
+def show_start(day: Day, plan: Plan, stop: Row, start: float, unheld: float) -> bool:
+    """Set a tied stop's times. `unheld` is a start that its own route allows. Returns whether anything changed."""
+    floor, holder, runner_up = highest_floors(day, plan, day.tasks[stop.task])
+    ready, released = start, start
+    if start <= floor + SLACK and unheld < start:
+        ready = unheld
+        released = min(start, max(unheld, runner_up))
+    else:
+        holder = NOBODY
+    changed = (start != stop.start) | (ready != stop.ready) | (released != stop.released) | (holder != stop.held_by)
+    stop.start, stop.ready, stop.held_by, stop.released = start, ready, holder, released
+    return changed
+
+
+@inlined
+def is_out_of_date(day: Day, plan: Plan, stop: Row) -> bool:
+    """Whether a tied stop starts too soon for its partners, or waits for one that has let it go."""
+    floor, holder, runner_up = highest_floors(day, plan, day.tasks[stop.task])
+    if floor > stop.start + SLACK:
+        return True
+    if stop.held_by == NOBODY:
+        return False
+    return holder != stop.held_by or floor < stop.start - SLACK or stop.released > max(stop.ready, runner_up) + SLACK

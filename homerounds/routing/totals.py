@@ -1,0 +1,138 @@
+"""Sums and extremes over all routes, in a segment tree, so that a change costs time for its own routes alone.
+
+Node 1 is the root, node `n` joins `2n` and `2n + 1`, and the second half are the routes. A sum never drifts, since
+it is always made anew from its two parts.
+"""
+
+import math
+
+import numpy as np
+
+from homerounds.routing.day import WHOLE_VISIT, Day
+from homerounds.routing.jit.decorators import Row, Rows, compiled, inlined, record
+from homerounds.routing.plan import UNSERVED, Plan
+
+# Over the working routes. The runners-up tell what an extreme would be without the route that sets it.
+EXTREMES = record(least=float, next_least=float, next_most=float, most=float)
+TOTAL = record(
+    cost=float,
+    served=int,
+    duties=int,
+    working=int,
+    worst=float,
+    km_sum=float,
+    km_squares=float,
+    km=EXTREMES,
+    care=EXTREMES,
+)
+ROOT = 1
+
+
+def new_totals(routes: int) -> Rows:
+    totals = np.zeros(2 * max(routes, 1), TOTAL)
+    for amount in ("km", "care"):
+        totals[amount]["least"] = totals[amount]["next_least"] = np.inf
+    return totals
+
+
+@compiled
+def count_route(day: Day, plan: Plan, totals: Rows, who: int) -> None:
+    rules, route, node = day.rules, plan.routes[who], len(plan.routes) + who
+    leaf = totals[node]
+    leaf.cost = route.fixed_cost + route.time_cost - route.penalties
+    if rules.team_preferences:
+        leaf.cost += _team_preference_remainder(day, plan, who)
+    leaf.duties, leaf.working, leaf.worst = route.duties, route.working, route.worst
+    leaf.served = route.size
+    leaf.km_sum, leaf.km_squares = route.km, route.km * route.km
+    _set_alone(leaf.km, route.km, route.working)
+    _set_alone(leaf.care, route.care, route.working)
+    while node > ROOT:
+        node >>= 1
+        total, left, right = totals[node], totals[2 * node], totals[2 * node + 1]
+        total.cost = left.cost + right.cost
+        total.served = left.served + right.served
+        total.duties = left.duties + right.duties
+        total.working = left.working + right.working
+        total.worst = max(left.worst, right.worst)
+        if rules.km_spread_rate > 0:
+            total.km_sum = left.km_sum + right.km_sum
+            total.km_squares = left.km_squares + right.km_squares
+            _join(total.km, left.km, right.km)
+        if rules.care_spread_rate > 0:
+            _join(total.care, left.care, right.care)
+
+
+@inlined
+def _set_alone(extremes: Row, amount: float, counted: bool) -> None:
+    extremes.least = amount if counted else np.inf
+    extremes.most = amount if counted else 0.0
+
+
+@inlined
+def _join(both: Row, left: Row, right: Row) -> None:
+    both.least = min(left.least, right.least)
+    both.next_least = min(max(left.least, right.least), min(left.next_least, right.next_least))
+    both.next_most = max(min(left.most, right.most), max(left.next_most, right.next_most))
+    both.most = max(left.most, right.most)
+
+
+@inlined
+def _team_preference_remainder(day: Day, plan: Plan, who: int) -> float:
+    """Routes charge each stranger a share of the price, but one in a team costs all of it. Its first seat pays."""
+    remainder = 0.0
+    for position in range(1, plan.routes[who].size + 1):
+        first = plan.stops[who, position].task
+        task = day.tasks[first]
+        if task.seats > 1 and task.first_seat == first:
+            strangers = 0
+            for seat in range(first, first + task.seats):
+                member = plan.seats[seat].route
+                strangers += member != UNSERVED and day.not_preferred[task.place, member]
+            if strangers:
+                remainder += (task.seats - strangers) * task.stranger_share
+    return remainder
+
+
+@inlined
+def spread(extremes: Row) -> float:
+    return max(0.0, extremes.most - extremes.least)
+
+
+@inlined
+def km_deviation(km_sum: float, km_squares: float, working: int) -> float:
+    """The root of the squares by which routes differ from their mean length.
+
+    It is about as large as their spread, but feels every route and not just two, so it is the better guide.
+    """
+    return math.sqrt(max(0.0, km_squares - km_sum * km_sum * (1 / max(working, 1))))
+
+
+@inlined
+def range_of_others(extremes: Row, own: float, counted: bool) -> tuple[float, float]:
+    least = extremes.next_least if counted and own == extremes.least else extremes.least
+    most = extremes.next_most if counted and own == extremes.most else extremes.most
+    return least, most
+
+
+@inlined
+def worst_lateness(day: Day, total: Row) -> float:
+    return max(day.rules.worst_done, total.worst)
+
+
+@inlined
+def spread_cost(day: Day, total: Row) -> float:
+    return day.rules.km_spread_rate * spread(total.km) + day.rules.care_spread_rate * spread(total.care)
+
+
+@inlined
+def cost_without_spreads(day: Day, total: Row) -> float:
+    """Includes the penalties of the tasks left out."""
+    rules = day.rules
+    cost = total.cost + rules.all_skipped + rules.worst_rate * worst_lateness(day, total)
+    return cost + (rules.duties - total.duties) / WHOLE_VISIT * rules.missing_penalty
+
+
+@inlined
+def plan_cost(day: Day, total: Row) -> float:
+    return cost_without_spreads(day, total) + spread_cost(day, total)
