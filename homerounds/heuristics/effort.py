@@ -9,6 +9,7 @@ from typing import TypeVar
 from homerounds.instances.schedule import Sample
 from homerounds.instances.tables import TimedRoute
 from homerounds.routing.budget import Budget, finish_all
+from homerounds.routing.jit.decorators import Rows
 
 Worker = TypeVar("Worker")
 # Compiled code hears neither the clock nor Ctrl-C, so it runs in batches of about this long.
@@ -37,6 +38,7 @@ class Effort:
 class Found:
     routes: list[TimedRoute]
     convergence: list[Sample] = field(default_factory=list)
+    pools: list[Rows] = field(default_factory=list)
 
     @property
     def still_gaining(self) -> bool:

@@ -8,6 +8,7 @@ from homerounds.instances.tables import Floats, Tables
 MARGIN = 1e-6
 # Past this, column generation cannot beat the quick bound within minutes.
 MOST_TASKS_FOR_COLUMNS = 600
+PROVABLE_TASKS = 32  # up to this, enumerating routes is likely to end in a proof
 
 
 def horizon(tables: Tables) -> float:

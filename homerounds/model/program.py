@@ -94,3 +94,15 @@ def suggest(highs: highspy.Highs, start: dict[int, float]) -> None:
 def solution(highs: highspy.Highs) -> list[float] | None:
     found = highs.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
     return list(highs.getSolution().col_value) if found else None
+
+
+def compressed(matrix: np.ndarray) -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:
+    """Its lines as HiGHS takes new rows or columns: the count of entries, the starts, the places and the values."""
+    lines, places = np.nonzero(matrix)
+    starts = np.searchsorted(lines, np.arange(len(matrix))).astype(np.int32)
+    return len(lines), starts, places.astype(np.int32), matrix[lines, places]
+
+
+def add_columns(highs: highspy.Highs, costs: np.ndarray, matrix: np.ndarray) -> None:
+    """Each line of the matrix is a variable from 0 up."""
+    highs.addCols(len(costs), costs, np.zeros(len(costs)), np.full(len(costs), np.inf), *compressed(matrix))

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 from homerounds.instances.tables import Orders, Tables
 from homerounds.model.bounds.generation import FINENESS, Bounds
 from homerounds.model.bounds.grid import Fineness
-from homerounds.model.exact.proof import RouteProof, routes_are_independent
-from homerounds.model.limits import MOST_TASKS_FOR_COLUMNS
+from homerounds.model.exact.proof import RouteProof
+from homerounds.model.limits import MOST_TASKS_FOR_COLUMNS, PROVABLE_TASKS
 from homerounds.model.milp.network import MOST_ARCS, arc_count
 from homerounds.model.outcome import Outcome
 from homerounds.routing.budget import Budget, finish_all
 from homerounds.routing.day import Day
+from homerounds.routing.route_pool import routes_are_independent
 
 _MILP_ARCS = 2500  # past this the MILP seldom finishes, so it runs only for those who insist
-_PROVABLE_TASKS = 32  # up to this, listing routes is likely to end in a proof, so it is sure of half the time
 _FINE_AT_ONCE_TASKS = 200
 _LONGEST_START = 12  # seconds for the first rounds of column generation; this also keeps its graphs under 500 MB
 _NODES_WITHOUT_A_CLOCK = 200
@@ -86,7 +86,7 @@ class Prover:
             return False
         bounds = Bounds(self.tables, self.day, self.cutoff, threads or self.threads)
         levels: tuple[Fineness, ...] = FINENESS[:2] if then_routes else FINENESS
-        limit = budget.part(0.5) if then_routes and tasks <= _PROVABLE_TASKS else budget
+        limit = budget.part(0.5) if then_routes and tasks <= PROVABLE_TASKS else budget
         if not (self.day.rules["flexible"] or then_routes) and tasks <= _FINE_AT_ONCE_TASKS:
             levels = levels[1:]  # with no day's length to price, a fine grid costs little more than a coarse one
         for fineness in levels:

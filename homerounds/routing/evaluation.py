@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from homerounds.instances.tables import Floats, Integers, Orders, TimedRoute, orders_of
+from homerounds.instances.tables import Floats, Integers, Orders, TimedRoute, longest_route, orders_of
 from homerounds.routing.day import Day
 from homerounds.routing.jit.decorators import entry, inlined
 from homerounds.routing.jit.index_set import add, clear
@@ -142,6 +142,12 @@ def evaluate(day: Day, orders: Orders, shortest_days: bool = True) -> tuple[floa
     work.mode["shortest_days"] = shortest_days
     cost = load(day, work, orders)
     return cost, [] if cost == np.inf else _routes_of(day, work.plan, visit_orders(day, work.plan))
+
+
+def route_lengths(day: Day, routes: Sequence[TimedRoute]) -> Floats:
+    work = new_workspace(new_plan(day, longest_route(routes)))
+    load_timed(day, work, routes)
+    return work.plan.routes["km"][work.plan.routes["working"]]
 
 
 def is_timed_exactly(day: Day) -> bool:

@@ -3,31 +3,29 @@
 import math
 import threading
 import time
-from dataclasses import replace
 
-import numpy as np
-
-from homerounds.heuristics.effort import Effort
-from homerounds.heuristics.lns.driver import fill_in, search_by_ruin
-from homerounds.heuristics.paper.islands import search_as_paper
 from homerounds.instances.instance import Instance
 from homerounds.instances.schedule import Sample, Schedule, Unserved
 from homerounds.instances.tables import tabulate
-from homerounds.model.limits import MOST_TASKS_FOR_COLUMNS, quick_bound
+from homerounds.model.limits import MOST_TASKS_FOR_COLUMNS, PROVABLE_TASKS, quick_bound
 from homerounds.model.milp.network import refuse_if_too_large
 from homerounds.model.outcome import Outcome
 from homerounds.routing.budget import Budget, stop_on_interrupt
 from homerounds.routing.day import build_day
-from homerounds.routing.evaluation import is_timed_exactly
+from homerounds.routing.route_pool import pooling_pays
 from homerounds.solving.incumbent import Incumbent
 from homerounds.solving.progress import Progress
 from homerounds.solving.reasons.causes import proved_cause
 from homerounds.solving.reasons.explain import explain
 from homerounds.solving.request import PAPER_METHODS, Request
+from homerounds.solving.searching import search
 
 # For a proof with no clock: how often it may look at its budget, over the count of tasks.
 _LOOKS = 40_000
-_TIMING_SECONDS_A_TASK = 3e-4  # kept back where the plan will need an LP for its times
+_LEAST_PROOF_SHARE, _MOST_PROOF_SHARE = 0.15, 0.8
+# Over the square of the tasks, the seconds that a search can use; more where its routes are then recombined.
+_SEARCH_SECONDS, _RECOMBINING_SECONDS = 1 / 1500, 1 / 300
+_LEAST_PROOF_SHARE_IF_RECOMBINING = 0.35
 
 
 def run(instance: Instance, request: Request, budget: Budget) -> Schedule:
@@ -115,37 +113,20 @@ class Hybrid:
             self._search("lns", budget.part(0.7) if tasks <= MOST_TASKS_FOR_COLUMNS else budget)
             self._prove(Budget(stop=budget.stop, looks=_LOOKS // max(tasks, 10)) if seconds == math.inf else budget)
             return
-        share = min(0.8, max(0.15, 1 - tasks**2 / 1500 / max(seconds, 1e-9)))
+        least, useful = _LEAST_PROOF_SHARE, _SEARCH_SECONDS
+        if pooling_pays(self.day) and tasks > PROVABLE_TASKS:
+            least, useful = _LEAST_PROOF_SHARE_IF_RECOMBINING, _RECOMBINING_SECONDS
+        share = min(_MOST_PROOF_SHARE, max(least, 1 - tasks**2 * useful / max(seconds, 1e-9)))
         self._search("lns", budget.part(0.1 if tasks < 100 else 0.04, self._warm_up_seconds("auto")))
         self._prove(budget.part(share))
         self._search("lns", budget)
 
     def _search(self, method: str, budget: Budget) -> None:
-        request, began = self.request, time.monotonic()
+        began = time.monotonic()
         if self.best.optimal or (self.best.routes and budget.spent) or not self.tables.allowed.any():
             return
         self.tell("searching")
-        until = budget
-        if not is_timed_exactly(self.day) and budget.deadline < math.inf:
-            for_timing = min(budget.seconds_left / 3, self.day.rules["tasks"] * _TIMING_SECONDS_A_TASK)
-            budget = replace(budget, deadline=budget.deadline - for_timing)
-        effort = Effort(
-            budget,
-            request.seed,
-            request.workers,
-            request.iterations,
-            request.evaluations,
-            on_best=lambda cost: self.tell("searching", cost),
-        )
-        start, bound = self.best.timed, self.best.bound
-        if method == "lns":
-            found = search_by_ruin(self.day, replace(effort, good_enough=bound if bound < math.inf else 0), start)
-        else:
-            found = search_as_paper(self.day, method, request.parameters, effort, start, request.polish)
-            made = [visit for route in found.routes for visit in route.visits]
-            if np.isinf(np.delete(self.tables.visits.skip_cost, made)).any():
-                found.routes = fill_in(self.day, found.routes, budget)
-        self.best.offer(found.routes, seconds=max(0.3, until.seconds_left))
+        found = search(self.best, method, self.request, budget, lambda cost: self.tell("searching", cost))
         self.still_gaining = found.still_gaining
         self._extend_convergence(found.convergence, began)
 

@@ -27,7 +27,9 @@ def warm_up(instance: Instance, request: Request) -> float:
     with _without_garbage_collection(), _announcing(request.progress):
         for module in _modules(instance, request):
             importlib.import_module(f"homerounds.{module}")
-        _call_compiled_code(request.method)
+        weights = term_weights(instance.objective)
+        recombines = request.method not in PAPER_METHODS and weights["km_spread"] > weights["km"]
+        _call_compiled_code(request.method, recombines)
     return time.monotonic() - began
 
 
@@ -35,8 +37,7 @@ def _modules(instance: Instance, request: Request) -> Iterator[str]:
     yield "solving.hybrid"
     teams = any(visit.caregivers_needed > 1 for visit in instance.visits)
     coupled = bool(teams or instance.links or term_weights(instance.objective)["worst_late_hours"])
-    if coupled:
-        yield "model.timing"
+    yield "model.timing" if coupled else "model.recombination"
     proves = request.method == "exact" or (request.method == "auto" and len(instance.visits) <= _MOST_VISITS_FOR_MILP)
     if request.method == "milp" or request.model is not None or (coupled and proves):
         yield "model.milp.run"
@@ -74,7 +75,7 @@ def _announcing(progress: Listener | None) -> Iterator[None]:
 
 
 @cache
-def _call_compiled_code(method: str) -> None:
+def _call_compiled_code(method: str, recombines: bool) -> None:
     """Call each compiled entry once, on a tiny day."""
     from homerounds.heuristics.lns.driver import fill_in
     from homerounds.heuristics.paper.islands import Island
@@ -87,7 +88,7 @@ def _call_compiled_code(method: str) -> None:
     cost = evaluate(day, orders_of(fill_in(day, [], Budget()), len(day.staff)))[0]
     if method in PAPER_METHODS:
         Island(day, Parameters(), 0, 0).advance("ga", 0)
-    if method in ("auto", "exact"):
+    if method in ("auto", "exact") or recombines:
         from homerounds.model.prover import warm_up_proofs
 
         warm_up_proofs(tables, day, cost)

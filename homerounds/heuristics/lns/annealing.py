@@ -3,15 +3,16 @@
 import math
 
 from homerounds.heuristics.lns.perturbation import perturb
-from homerounds.heuristics.lns.recreate import recreate
+from homerounds.heuristics.lns.recreate import BROKEN, DONE, recreate
 from homerounds.heuristics.lns.search import Search, accept, guiding_cost, keep_if_best, reject
 from homerounds.heuristics.lns.staff_trials import begin_staff_trial, is_staff_trial_due, review_staff_trial
 from homerounds.heuristics.random_numbers import uniform
 from homerounds.routing.day import Day
 from homerounds.routing.jit.decorators import entry, inlined
-from homerounds.routing.jit.index_set import add, clear
+from homerounds.routing.jit.index_set import add, clear, members
 from homerounds.routing.plan import UNSERVED
 from homerounds.routing.propagation import retime
+from homerounds.routing.route_pool import add_to_pool
 
 # The first step of a staff trial is taken even if it leaves out so many visits.
 _FORCED_VISITS = 1000
@@ -34,6 +35,16 @@ def anneal(day: Day, search: Search, steps: int, finish: bool) -> None:
 
 
 @inlined
+def _recreate_and_pool(day: Day, search: Search, threshold: float) -> bool:
+    """The routes of a step that is given up may still serve in another plan."""
+    outcome = recreate(day, search, threshold)
+    if len(search.pool) and outcome != BROKEN:
+        for who in members(search.work.changed):
+            add_to_pool(day, search.pool, search.work.plan, who)
+    return outcome == DONE
+
+
+@inlined
 def _step(day: Day, search: Search) -> None:
     state, trial = search.state, search.staff_trial
     state.steps += 1
@@ -51,7 +62,7 @@ def _step(day: Day, search: Search) -> None:
         threshold = state.cost + _FORCED_VISITS * day.rules.missing_penalty
     else:
         perturb(day, search)
-    if retime(day, search.work) and recreate(day, search, threshold):
+    if retime(day, search.work) and _recreate_and_pool(day, search, threshold):
         keep_if_best(day, search)
         if guiding_cost(day, search) <= threshold:
             accept(day, search)

@@ -32,7 +32,7 @@ def search_by_ruin(day: Day, effort: Effort, start: Sequence[TimedRoute]) -> Fou
     trace.note(0, min(chain.best_cost for chain in chains))
     _Annealing(day, chains, Pace(effort, trace), effort.seed).run()
     winner = min(chains, key=lambda chain: chain.best_cost)
-    return Found(timed_routes(day, winner.search.best.plan), trace.samples())
+    return Found(timed_routes(day, winner.search.best.plan), trace.samples(), [chain.search.pool for chain in chains])
 
 
 def fill_in(day: Day, start: Sequence[TimedRoute], budget: Budget) -> list[TimedRoute]:

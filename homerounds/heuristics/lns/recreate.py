@@ -12,6 +12,7 @@ from homerounds.routing.plan import UNSERVED
 from homerounds.routing.propagation import insert, retime
 from homerounds.routing.workspace import end_trial, take
 
+DONE, TOO_DEAR, BROKEN = range(3)
 AT_RANDOM, HEAVIEST, FARTHEST, NEAREST, SOONEST, LATEST, TIGHTEST = range(7)
 # Each order is drawn as often as it stands here. The first four are those of SISR.
 _ORDERS = (*[AT_RANDOM] * 4, HEAVIEST, HEAVIEST, FARTHEST, FARTHEST, NEAREST, SOONEST, LATEST, TIGHTEST, TIGHTEST)
@@ -23,8 +24,8 @@ _EAGER_CHANCE = 0.2
 
 
 @compiled
-def recreate(day: Day, search: Search, threshold: float) -> bool:
-    """False as soon as the plan breaks a rule or cannot come under `threshold`."""
+def recreate(day: Day, search: Search, threshold: float) -> int:
+    """Gives up as soon as the plan is BROKEN, or is TOO_DEAR to come under `threshold`."""
     state, count = search.state, search.removed.count.members
     _sort_removed(day, search)
     allowance = threshold - cost_before_spreads(day, search)
@@ -43,8 +44,8 @@ def recreate(day: Day, search: Search, threshold: float) -> bool:
             if tie.close and allowance >= 0:
                 allowance -= _place_visit(day, search, day.tasks[tie.other].first_seat, allowance, eager and not last)
         if allowance < 0:
-            return False
-    return True
+            return TOO_DEAR if allowance > -np.inf else BROKEN
+    return DONE
 
 
 @inlined

@@ -15,6 +15,7 @@ from homerounds.routing.jit.bundle import Bundle, new_row
 from homerounds.routing.jit.decorators import Row, Rows, compiled, inlined, record
 from homerounds.routing.jit.index_set import IndexSet, add, clear, discard, members, new_index_set
 from homerounds.routing.plan import UNSERVED, Plan, Snapshot, clone, copy_route, new_plan, new_snapshot
+from homerounds.routing.route_pool import new_route_pool
 from homerounds.routing.totals import cost_without_spreads, km_deviation, plan_cost, spread, spread_cost
 from homerounds.routing.work_queue import drain
 from homerounds.routing.workspace import Workspace, new_workspace, total_of
@@ -56,6 +57,7 @@ class Search(Bundle):
     best: Snapshot
     staff_trial: Row
     before_staff_trial: Snapshot
+    pool: Rows
     # This chain's part of the day. Other chains may be working on the rest.
     frozen: NDArray[np.bool_]  # routes whose orders it may not change
     own_tasks: IndexSet
@@ -87,6 +89,7 @@ def new_search(day: Day, neighbours: Neighbours, rng: RandomNumberGenerator, lon
         best=new_snapshot(plan),
         staff_trial=new_row(STAFF_TRIAL),
         before_staff_trial=new_snapshot(plan),
+        pool=new_route_pool(day),
         frozen=np.zeros(staff, bool),
         own_tasks=new_index_set(count),
         unserved=new_index_set(count),

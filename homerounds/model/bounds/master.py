@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from homerounds.instances.tables import Floats, Integers
 from homerounds.model.bounds.grid import Grid
 from homerounds.model.bounds.thresholds import Thresholds
-from homerounds.model.program import Program
+from homerounds.model.program import Program, add_columns, compressed
 from homerounds.routing.budget import Budget
 from homerounds.routing.jit.decorators import Rows
 
@@ -92,9 +92,7 @@ class Master:
         reduced = columns.costs - (matrix * self._duals).sum(axis=1) if len(self._duals) else -np.ones(count)
         best = np.argsort(reduced, kind="stable")[:most]
         best = best[reduced[best] < -1e-6]
-        self.highs.addCols(
-            len(best), columns.costs[best], np.zeros(len(best)), np.full(len(best), np.inf), *_sparse(matrix[best])
-        )
+        add_columns(self.highs, columns.costs[best], matrix[best])
         self.stops = np.concatenate([self.stops, _renumbered(columns.stops, best, count) + [self.routes, 0, 0]])
         self.routes += len(best)
         return len(best)
@@ -107,7 +105,7 @@ class Master:
             matrix = np.zeros((len(rows), len(shares)))
             matrix[:, self.levels] = self.thresholds.level_coefficients(rows).T
             matrix[:, self.first_route :] = self.thresholds.coefficients(rows, self.stops, self.routes).T
-            self.highs.addRows(len(rows), np.full(len(rows), -np.inf), np.zeros(len(rows)), *_sparse(matrix))
+            self.highs.addRows(len(rows), np.full(len(rows), -np.inf), np.zeros(len(rows)), *compressed(matrix))
             self.thresholds.rows = np.concatenate([self.thresholds.rows, rows])
         return len(rows)
 
@@ -141,9 +139,3 @@ def _renumbered(stops: Integers, chosen: Integers, count: int) -> Integers:
     kept = stops[numbers[stops[:, 0]] >= 0]
     kept[:, 0] = numbers[kept[:, 0]]
     return kept
-
-
-def _sparse(matrix: Floats) -> tuple[int, np.ndarray, np.ndarray, Floats]:
-    lines, places = np.nonzero(matrix)
-    starts = np.searchsorted(lines, np.arange(len(matrix))).astype(np.int32)
-    return len(lines), starts, places.astype(np.int32), matrix[lines, places]

@@ -5,11 +5,13 @@ spreads fit within a gap are followed. Where route lengths are balanced, the sho
 confines the others to a narrow band.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
-from homerounds.instances.tables import Floats, Integers
+from homerounds.instances.tables import Floats, Integers, Orders
+from homerounds.model.exact.listing import CANDIDATE
 from homerounds.routing.day import Day
 from homerounds.routing.jit.bundle import Bundle, new_row
 from homerounds.routing.jit.decorators import Row, Rows, entry, inlined, record
@@ -38,7 +40,7 @@ HUNT = record(
 @dataclass(frozen=True)
 class Partition(Bundle):
     hunt: Row
-    candidates: Rows  # the skips, and then the routes by length
+    candidates: Rows
     free: Integers  # caregivers of each kind still to be had; the last entry is for skips
     levels: Rows
     lists: np.ndarray
@@ -47,10 +49,28 @@ class Partition(Bundle):
     best_choice: Integers
 
 
-def new_partition(day: Day, candidates: Rows, headcounts: Integers, staff: int) -> Partition:
+def skip_candidates(day: Day) -> Rows:
+    """One for leaving out each optional task."""
+    tasks = day.tasks[: day.rules["tasks"]]
+    optional = np.flatnonzero(~tasks["required"])
+    skips = np.zeros(len(optional), CANDIDATE)
+    skips["tasks"], skips["kind"], skips["cost"] = 1 << optional, SKIP, tasks["penalty"][optional]
+    return skips
+
+
+def assigned(day: Day, routes: Iterable[tuple[int, list[int]]]) -> Orders:
+    """Gives each (kind, order) to the next free caregiver of that kind."""
+    plan: Orders = [[] for _ in day.staff]
+    for kind, order in routes:
+        plan[next(who for who in np.flatnonzero(day.staff["kind"] == kind) if not plan[who])] = order
+    return plan
+
+
+def new_partition(day: Day, candidates: Rows, headcounts: Integers, staff: int, by_length: bool = True) -> Partition:
+    """The candidates are tried in their order. If that is `by_length`, the skips come first."""
     count, hunt = int(day.rules["tasks"]), new_row(HUNT)
     hunt["staff"], hunt["skips"] = staff, (candidates["kind"] == SKIP).sum()
-    hunt["banded"] = staff > 1 and day.rules["km_spread_rate"] > 0
+    hunt["banded"] = by_length and staff > 1 and day.rules["km_spread_rate"] > 0
     levels = np.zeros(count + 2, LEVEL)
     levels["least_km"] = levels["least_care"] = np.inf
     lists = np.zeros(4 * len(candidates) + count**2, np.int32)

@@ -7,13 +7,11 @@ from homerounds.instances.tables import Orders
 from homerounds.model.bounds.generation import Bounds, Certificate
 from homerounds.model.bounds.grid import Fineness, Grid
 from homerounds.model.exact.listing import CANDIDATE, list_routes, new_listing
-from homerounds.model.exact.partition import SKIP, new_partition, search_partitions
+from homerounds.model.exact.partition import assigned, new_partition, search_partitions, skip_candidates
 from homerounds.model.outcome import Outcome
 from homerounds.routing.budget import Budget
-from homerounds.routing.day import Day
 from homerounds.routing.jit.decorators import Rows
 
-MOST_TASKS = 62  # one bit each
 MOST_ROUTES = 2_000_000  # about 400 MB at the peak
 _BATCH = 1_000_000
 _LOOKS = 20  # what a batch counts for on a budget with no clock
@@ -23,10 +21,6 @@ _ROUNDING = 1e-8
 
 class OutOfRoom(Exception):
     pass
-
-
-def routes_are_independent(day: Day) -> bool:
-    return not day.rules["linked"] and day.rules["worst_rate"] == 0 and day.rules["tasks"] <= MOST_TASKS
 
 
 class RouteProof:
@@ -61,9 +55,8 @@ class RouteProof:
         gap = whole if gap > whole / 1.1 else gap
         slack = _ROUNDING * max(1.0, self.best)
         routes, orders = self._list(prices, floors if staff else floors[:0], gap + slack, budget)
-        skips = np.zeros(len(optional), CANDIDATE)
-        skips["tasks"], skips["kind"] = 1 << optional, SKIP
-        skips["cost"], skips["excess"] = roads.tasks["penalty"][optional], np.maximum(0, skipping)
+        skips = skip_candidates(self.day)
+        skips["excess"] = np.maximum(0, skipping)
         partition = new_partition(self.day, np.concatenate([skips, routes]), roads.headcounts, staff)
         hunt = partition.hunt
         hunt["floor"], hunt["gap"], hunt["best"] = floor - slack, gap + slack, self.best
@@ -112,9 +105,7 @@ class RouteProof:
         return len(kept)
 
     def _plan(self, routes: Rows, orders: NDArray[np.int8], chosen: np.ndarray) -> Orders:
-        plan: Orders = [[] for _ in self.day.staff]
-        for number in chosen:
-            like = np.flatnonzero(self.day.staff["kind"] == routes[number]["kind"])
-            who = next(who for who in like if not plan[who])
-            plan[who] = orders[number, : int(routes[number]["tasks"]).bit_count()].tolist()
-        return plan
+        sizes = (int(tasks).bit_count() for tasks in routes["tasks"][chosen])
+        return assigned(
+            self.day, ((routes["kind"][n], orders[n, :size].tolist()) for n, size in zip(chosen, sizes, strict=True))
+        )
