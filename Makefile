@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint
+.PHONY: demo test test-long lint
 
 demo: $(VENV)/installed
 	mkdir -p out
@@ -13,6 +13,9 @@ demo: $(VENV)/installed
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest -q -n 2
+
+test-long: $(VENV)/installed-dev
+	HOMEROUNDS_LONG_TESTS=1 $(BIN)/pytest -q -n 2
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -2,7 +2,7 @@
 
 from statistics import mean
 
-from benchmarks.common import chosen, compile_everything, data, heading, row, rows_of, timed
+from benchmarks.common import Cases, chosen, compile_everything, data, heading, row, rows_of, timed
 from homerounds import solve
 
 
@@ -12,15 +12,16 @@ def main() -> None:
     paths = {name: data(f"hhcrsp/instances/{name}.json") for name in published if name[0] in "BCDE"}
     paths |= {path.stem: path for path in sorted(data("paper").glob("paper-[46]0-*.json"))}
     groups: dict[str, list[float]] = {}
-    heading("Case", "Plan", "Bound", "Gap, %", "From", "Seconds", "Published bound")
+    cases = Cases("bounds", "Case", "Plan", "Bound", "Gap, %", "From", "Seconds", "Published bound")
     for name in chosen(paths):
         schedule, seconds = timed(solve, paths[name], time_limit=60, threads=2)
         gap = 100 * (1 if schedule.gap is None else schedule.gap)
         figures = f"{schedule.objective:.2f}", f"{schedule.lower_bound:.2f}", f"{gap:.1f}"
-        row([name, *figures, schedule.bound_method, f"{seconds:.0f}", published.get(name, "")])
+        cases.add(name, *figures, schedule.bound_method, f"{seconds:.0f}", published.get(name, ""))
         groups.setdefault("C-E" if name[0] in "CDE" else name[:-1].rstrip("-"), []).append(gap)
+    heading("Cases", "Mean gap, %")
     for group, gaps in groups.items():
-        row([f"Mean, {group}", "", "", f"{mean(gaps):.1f}", "", "", ""])
+        row([group, f"{mean(gaps):.1f}"])
 
 
 if __name__ == "__main__":

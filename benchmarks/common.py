@@ -1,4 +1,4 @@
-"""What the benchmarks share: the reference data, timing, and Markdown tables."""
+"""What the benchmarks share: the reference data, timing, Markdown tables for summaries, and CSV files for cases."""
 
 import csv
 import os
@@ -54,10 +54,12 @@ def compile_everything() -> None:
         homerounds.solve(homerounds.generate(30), method, time_limit=1)
 
 
-def run_command(*arguments: object, environment: dict[str, str] | None = None) -> tuple[int, float, float]:
+def run_command(
+    *arguments: object, environment: dict[str, str] | None = None, python: str = sys.executable
+) -> tuple[int, float, float]:
     """The exit code, seconds and peak megabytes of one `homerounds` command."""
     began = time.monotonic()
-    command = [sys.executable, "-m", "homerounds", *map(str, arguments)]
+    command = [python, "-P", "-m", "homerounds", *map(str, arguments)]
     # A process starts with its parent's peak memory, so a small one stands in between.
     launcher = [sys.executable, "-S", "-c", _LAUNCHER, *command]
     done = subprocess.run(launcher, capture_output=True, env={**os.environ, **(environment or {})}, check=True)
@@ -75,10 +77,33 @@ def row(cells: Iterable[object]) -> None:
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
+class Cases:
+    """Rows for single cases: printed, and kept in benchmarks/results. A rerun replaces only its own rows."""
+
+    def __init__(self, name: str, *columns: str, key: int = 1) -> None:
+        """The first `key` columns tell the rows apart."""
+        self._path, self._columns, self._key = Path(__file__).parent / "results" / f"{name}.csv", list(columns), key
+        known = list(csv.reader(self._path.read_text().splitlines())) if self._path.exists() else [[]]
+        self._rows = {tuple(cells[:key]): cells for cells in known[1:]} if known[0] == self._columns else {}
+        heading(*columns)
+
+    def add(self, *cells: object) -> None:
+        row(texts := list(map(str, cells)))
+        self._rows[tuple(texts[: self._key])] = texts
+        self._path.parent.mkdir(exist_ok=True)
+        with self._path.open("w", newline="") as file:
+            csv.writer(file, lineterminator="\n").writerows([self._columns, *self._rows.values()])
+
+
 def percent(cost: float, reference: float) -> float:
     return 100 * (cost - reference) / reference
 
 
 def chosen(names: Iterable[str]) -> list[str]:
     """The names that begin with any word on the command line; all of them if there is none."""
-    return [name for name in names if name.startswith(tuple(sys.argv[1:]) or "")]
+    words = tuple(word for word in sys.argv[1:] if not word.startswith("--"))
+    return [name for name in names if name.startswith(words or "")]
+
+
+def with_peers() -> bool:
+    return "--no-peers" not in sys.argv

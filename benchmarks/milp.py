@@ -2,7 +2,7 @@
 
 from math import inf
 
-from benchmarks.common import compile_everything, heading, paper_optima, row, timed
+from benchmarks.common import Cases, compile_everything, paper_optima, timed
 from homerounds import Instance, solve
 from homerounds.instances.tables import tabulate
 from homerounds.model.milp.build import build
@@ -18,12 +18,12 @@ def plain_bound(instance: Instance) -> float:
 
 def main() -> None:
     compile_everything()
-    heading("Day", "Optimum", "Proved", "Seconds", "Plain: proved", "Plain: seconds", "Ratio")
+    cases = Cases("milp", "Day", "Optimum", "Proved", "Seconds", "Plain: proved", "Plain: seconds", "Ratio")
     for instance, optimum in paper_optima((6, 8)):
         schedule, seconds = timed(solve, instance, "milp", time_limit=300)
         bound, plain_seconds = timed(plain_bound, instance)
         ours, plain = (f"{schedule.lower_bound:.6f}", f"{seconds:.1f}"), (f"{bound:.6f}", f"{plain_seconds:.1f}")
-        row([instance.name, f"{optimum:.6f}", *ours, *plain, f"{plain_seconds / seconds:.1f}"])
+        cases.add(instance.name, f"{optimum:.6f}", *ours, *plain, f"{plain_seconds / seconds:.1f}")
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ The fresh solve is of the same afternoon, with changes free of charge.
 import tempfile
 from pathlib import Path
 
-from benchmarks.common import compile_everything, heading, row, run_command
+from benchmarks.common import Cases, compile_everything, run_command
 from homerounds import Instance, Schedule, Visit, generate, read_schedule, solve, validate, write
 
 NOON = 720
@@ -25,7 +25,7 @@ def upset(morning: Instance, old: Schedule) -> tuple[Instance, set[str]]:
 
 def main() -> None:
     compile_everything()
-    heading("Seed", "Seconds", "Other visits moved", "Fresh: moved", "Ratio", "Cost", "Fresh: cost")
+    cases = Cases("replan", "Seed", "Seconds", "Other visits moved", "Fresh: moved", "Ratio", "Cost", "Fresh: cost")
     for seed in range(5):
         morning = generate(100, seed=seed, preset="agency")
         today, forced = upset(morning, old := solve(morning, "lns", time_limit=3))
@@ -41,7 +41,7 @@ def main() -> None:
                     (seconds, len({change.visit for change in schedule.changes} - forced), schedule.objective)
                 )
         (seconds, moved, cost), (_, fresh, fresh_cost) = results
-        row([seed, f"{seconds:.1f}", moved, fresh, f"{moved / fresh:.2f}", f"{cost:.0f}", f"{fresh_cost:.0f}"])
+        cases.add(seed, f"{seconds:.1f}", moved, fresh, f"{moved / fresh:.2f}", f"{cost:.0f}", f"{fresh_cost:.0f}")
 
 
 if __name__ == "__main__":

@@ -1,9 +1,11 @@
 """Evaluations a second on one core beside the plain-Python validator, and the time to compile and to start."""
 
+import sys
 import tempfile
 from pathlib import Path
 
 from benchmarks.common import compile_everything, heading, row, run_command, timed
+from benchmarks.released import released_python
 from homerounds import generate, solve, write
 from homerounds.validation import check
 
@@ -19,13 +21,19 @@ def evaluations() -> None:
 
 
 def start_up() -> None:
-    heading("Method", "First run, seconds", "Second run, seconds", "Ratio")
-    for method in ("auto", "bas"):
-        with tempfile.TemporaryDirectory() as folder:
-            write(day := Path(folder) / "day.json", generate(20))
-            arguments = "solve", day, "--method", method, "--time-limit", 0.5
-            first, second = (run_command(*arguments, environment={"NUMBA_CACHE_DIR": folder})[1] for _ in range(2))
-        row([method, f"{first:.1f}", f"{second:.1f}", f"{first / second:.0f}"])
+    """The whole command on a day that is proved at once: with an empty cache, and then the best of five."""
+    heading("Version", "First run, seconds", "Later runs, seconds")
+    with tempfile.TemporaryDirectory() as folder:
+        write(day := Path(folder) / "day.json", generate(6))
+        # Python may keep its bytecode, as it does for an installed package.
+        environment = {"NUMBA_CACHE_DIR": folder, "PYTHONDONTWRITEBYTECODE": ""}
+        pythons = {"This one": sys.executable, "First release": released_python()}
+        rounds = [
+            [run_command("solve", day, environment=environment, python=it)[1] for it in pythons.values()]
+            for _ in range(6)
+        ]
+    for name, (first, *later) in zip(pythons, zip(*rounds, strict=True), strict=True):
+        row([name, f"{first:.1f}", f"{min(later):.2f}"])
 
 
 if __name__ == "__main__":

@@ -22,6 +22,7 @@ from homerounds.routing.evaluation import evaluate, is_timed_exactly
 from homerounds.solving.incumbent import named_routes
 from homerounds.validation import check
 from tests.support.days import mixed_day, random_day
+from tests.support.effort import seeds
 from tests.support.oracle import CASES, all_orders, best_timed, solved_case, untimed_cost
 
 
@@ -40,7 +41,7 @@ def milp_cost(tables, cutoff=math.inf, tight=True, orders=None):
     return solve_here(program, {}, OPTIONS, lambda answer: None).bound
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", seeds(40, 200))
 def test_evaluation_equals_lp_timing_of_one_long_route(seed):
     rules = ["overtime", "max_hours", "matrix", "windows", "shifts", "break"]
     instance = random_day(seed, random.Random(seed).sample(rules, 3), visits=3 + seed % 5)
@@ -86,7 +87,7 @@ def test_milp_equals_brute_force(rule, seed):
         assert milp_cost(tables, tight=False) == approx(optimum, abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(6, 24))
 def test_with_breaks_left_on_their_legs_the_lp_is_no_worse_than_the_estimate(seed, monkeypatch):
     monkeypatch.setattr(timing, "_MOST_BREAK_SLOTS", 0)
     instance = random_day(seed, ["break", "teams", "overtime"], visits=6)

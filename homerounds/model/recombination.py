@@ -6,7 +6,7 @@ the set-partitioning LP rank the routes, and a depth-first search combines the b
 
 import time
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import highspy
@@ -24,6 +24,7 @@ from homerounds.routing.route_pool import order_of
 _LEAST_WIDTH = 0.025  # of a band, by the share of the plan's cost that such a spread would be
 _WIDTHS = (0.7, 1.6)  # the range of a band's width, against the first plan's spread
 _REVISIT_COST = 0.002  # of the plan's cost, for each time that a band has been searched
+_HOPELESS = 0.02  # no band counts as worse than the plan by more, so that the search can cross it to others
 _SIFTING_ROUNDS, _SIFTED = 4, 500
 _CORE = 3000  # routes in one depth-first search
 _DIVES, _WORK_A_DIVE = 12, 10_000_000
@@ -40,7 +41,8 @@ class _Result:
     value: float = np.inf  # of the LP
     cost: float = np.inf
     orders: Orders | None = None
-    duals: Floats | None = None
+    duals: Floats = field(default_factory=lambda: np.zeros(0))
+    exhausted: bool = True  # no more plans are to be found among its most promising routes
 
 
 class Recombination:
@@ -75,16 +77,20 @@ class Recombination:
         if result.cost < self.cost:
             self.cost, self.orders, self._searches[band] = result.cost, result.orders, 0
             self.found_at = time.monotonic()
-        if result.duals is not None and result.value < self.cost:
+        if result.value < self.cost:
             self._duals = result.duals
-            self._open_around(band, result.value)
-        self._promise[band] = result.value + _REVISIT_COST * self.cost * self._searches[band]
+        value = min(result.value, (1 + _HOPELESS) * self.cost)
+        if result.exhausted:
+            value = max(value, self.cost)
+        self._open_around(band, min(result.value, value))
+        self._promise[band] = value + _REVISIT_COST * self.cost * self._searches[band]
 
     def _open_around(self, band: Band, value: float) -> None:
         """A band that has not been searched is hoped to be as good as the best beside it."""
         for staff, step in ((0, -1), (0, 1), (-1, 0), (1, 0)):
             near = Band(band.staff + staff, band.step + step)
-            if near not in self._searches and 1 <= near.staff <= len(self.day.staff):
+            pooled = self._lengths[0] <= self._middle + self._width * near.step <= self._lengths[-1]
+            if pooled and near not in self._searches and 1 <= near.staff <= len(self.day.staff):
                 self._promise[near] = min(value, self._promise.get(near, np.inf))
 
     def _search(self, band: Band, rng: np.random.Generator, budget: Budget) -> _Result:
@@ -92,8 +98,8 @@ class Recombination:
         reach = self._width * rng.uniform(*_WIDTHS) / 2
         routes = self.routes[slice(*np.searchsorted(self._lengths, [middle - reach, middle + reach]))]
         candidates = np.concatenate([np.zeros(len(routes), CANDIDATE), skip_candidates(self.day)])
-        for field in ("tasks", "kind", "cost", "km", "care"):
-            candidates[field][: len(routes)] = routes[field]
+        for name in ("tasks", "kind", "cost", "km", "care"):
+            candidates[name][: len(routes)] = routes[name]
         result = self._solve_lp(candidates, band.staff)
         headcounts, result.cost = np.bincount(self.day.staff["kind"]), self.cost
         hopeful = np.flatnonzero(candidates["excess"] < self.cost - result.value)
@@ -103,12 +109,12 @@ class Recombination:
             partition = new_partition(self.day, candidates[core], headcounts, band.staff, by_length=False)
             state = partition.hunt
             state["floor"], state["gap"], state["best"] = result.value, result.cost - result.value, result.cost
-            exhausted = search_partitions(self.day, partition, _WORK_A_DIVE)
+            result.exhausted = search_partitions(self.day, partition, _WORK_A_DIVE)
             if state["best_count"]:
                 chosen = [n for n in core[partition.best_choice[: state["best_count"]]] if n < len(routes)]
                 result.cost = float(state["best"])
                 result.orders = assigned(self.day, ((routes[n]["kind"], order_of(routes[n])) for n in chosen))
-            if exhausted or budget.spent:
+            if result.exhausted or budget.spent:
                 break
         return result
 

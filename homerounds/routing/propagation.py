@@ -11,7 +11,7 @@ from homerounds.routing.jit.decorators import Row, compiled, inlined
 from homerounds.routing.jit.index_set import clear, members
 from homerounds.routing.measuring import measure
 from homerounds.routing.plan import UNSERVED, Plan
-from homerounds.routing.ties import is_out_of_date, is_tied, show_start, tied_limits
+from homerounds.routing.ties import highest_floors, is_out_of_date, is_tied, show_start, tied_limits
 from homerounds.routing.timing import time_with_break
 from homerounds.routing.work_queue import dequeue, drain, enqueue
 from homerounds.routing.workspace import Workspace, put, touch
@@ -78,9 +78,19 @@ def _time_route(day: Day, work: Workspace, who: int) -> bool:
         task = day.tasks[stop.task]
         if not is_tied(task):
             stop.start = steps[position].start
-        elif show_start(day, plan, stop, steps[position].start, _unheld_start(day, plan, who, position)):
+            continue
+        floors = highest_floors(day, plan, task)
+        if _floor_has_moved(steps[position], max(task.floor, floors[0])):
+            enqueue(work.untimed, who)
+        if show_start(stop, steps[position].start, _unheld_start(day, plan, who, position), floors):
             _queue_partners(day, work, task)
     return True
+
+
+@inlined
+def _floor_has_moved(step: Row, floor: float) -> bool:
+    """Whether it matters that a partner earlier on the same route has moved since this step was timed."""
+    return floor > step.start + SLACK or (floor < step.floor - SLACK and step.start <= step.floor + SLACK)
 
 
 @inlined
@@ -108,7 +118,8 @@ def time_promptly(day: Day, work: Workspace, who: int) -> bool:
     for position in range(route.size + 2):
         stop = stops[position]
         task = day.tasks[stop.task]
-        steps[position].start = start = max(arrival, task.earliest, tied_limits(day, plan, task)[0])
+        steps[position].floor = floor = tied_limits(day, plan, task)[0]
+        steps[position].start = start = max(arrival, task.earliest, floor)
         stop.prompt_end = start + task.duration
         stop.latest_without_delay = max(start, task.latest)
         arrival = stop.prompt_end + stop.leg_minutes

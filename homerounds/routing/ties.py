@@ -66,9 +66,9 @@ def highest_floors(day: Day, plan: Plan, task: Row) -> tuple[float, int, float]:
 
 
 @inlined
-def show_start(day: Day, plan: Plan, stop: Row, start: float, unheld: float) -> bool:
+def show_start(stop: Row, start: float, unheld: float, floors: tuple[float, int, float]) -> bool:
     """Set a tied stop's times. `unheld` is a start that its own route allows. Returns whether anything changed."""
-    floor, holder, runner_up = highest_floors(day, plan, day.tasks[stop.task])
+    floor, holder, runner_up = floors
     ready, released = start, start
     if start <= floor + SLACK and unheld < start:
         ready = unheld

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Sequence
 
 from homerounds.instances.errors import InputError
 from homerounds.instances.fields import LARGEST_NUMBER
@@ -72,20 +73,17 @@ class Incumbent:
     def offer(self, timed: list[TimedRoute], seconds: float = 1.0) -> bool:
         """Keep a plan if it is the best so far, at its own times or at better ones. False if it breaks a rule."""
         as_given = self.offer_timed(timed)
-        return self._offer_retimed(orders_of(timed, len(self.instance.caregivers)), timed, seconds) or as_given
+        return self.offer_orders(orders_of(timed, len(self.instance.caregivers)), seconds, timed) or as_given
 
-    def offer_orders(self, orders: Orders, seconds: float = 1.0) -> bool:
-        """The same for a plan that has no times. False also if none were found for it."""
+    def offer_orders(self, orders: Orders, seconds: float = 1.0, known: Sequence[TimedRoute] = ()) -> bool:
+        """The same at the best times that can be found. `known` is any valid timing of these orders."""
         cost, timed = evaluate(self.day, orders)
-        if cost == math.inf:
-            return self._offer_retimed(orders, [], seconds)
-        return self.offer(timed, seconds)
+        sound = cost < math.inf and self.offer_timed(timed, or_equal=True)
+        if sound and is_timed_exactly(self.day):
+            return True
+        return self._offer_lp_times(orders, seconds, known or timed) or sound
 
-    def _offer_retimed(self, orders: Orders, known: list[TimedRoute], seconds: float) -> bool:
-        if is_timed_exactly(self.day):
-            cost, timed = evaluate(self.day, orders)
-            if cost < math.inf and self.offer_timed(timed, or_equal=True):
-                return True
+    def _offer_lp_times(self, orders: Orders, seconds: float, known: Sequence[TimedRoute]) -> bool:
         try:
             from homerounds.model.timing import time_together
 

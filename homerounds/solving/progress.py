@@ -14,4 +14,4 @@ class Progress:
 
 
 Listener = Callable[[Progress], None]
-COMPILING = "compiling the solver for this machine; this happens once and takes up to half a minute"
+COMPILING = "compiling the solver for this machine; this happens once and takes up to a minute"

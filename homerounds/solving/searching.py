@@ -53,7 +53,9 @@ def _recombine(best: Incumbent, found: Found, effort: Effort, began: float) -> N
     if not rounds or effort.budget.spent or not best.complete:
         return
     lengths, last = route_lengths(best.day, best.timed), found.convergence[-1]
-    recombination = Recombination(best.day, pooled_routes(found.pools), lengths, best.cost, effort.seed)
+    if not len(routes := pooled_routes(found.pools)):
+        return
+    recombination = Recombination(best.day, routes, lengths, best.cost, effort.seed)
     if orders := recombination.run(effort.budget, effort.threads, rounds):
         best.offer_orders(orders)
         seconds = recombination.found_at - began

@@ -12,6 +12,7 @@ from homerounds.reports.terminal import schedule_text
 from homerounds.reports.view import view_of
 from tests.support.command import homerounds
 from tests.support.days import day, mixed_day, plan
+from tests.support.effort import seeds
 from tests.support.hostile import FORMULA, INJECTION, SCRIPT, hostile_plan
 
 
@@ -67,7 +68,7 @@ def test_geojson_has_longitude_first_and_needs_real_places(tmp_path, hostile):
         write(tmp_path / "plan.geojson", day([{}]), plan(c1={"p1": 10}))
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", seeds(12, 40))
 def test_a_plan_comes_back_from_its_table_at_the_same_cost(tmp_path, seed):
     instance = mixed_day(seed, visits=5)
     schedule = solve(instance, "lns", iterations=100, threads=1)

@@ -1,10 +1,13 @@
 """Small days for tests: written out, or random with any mix of rules."""
 
 import random
+from itertools import pairwise
+from pathlib import Path
 
 from homerounds import Route, Schedule, Stop
 from homerounds.formats.parsing import parse_instance
 
+CASE_FILES = Path(__file__).parents[1] / "cases"
 RULES = (
     "overtime", "max_hours", "max_km", "matrix", "shifts", "homes", "skills", "capacity", "windows", "teams",
     "links", "worst", "unlike", "spreads", "instant", "break", "preferred", "excluded", "pinned", "skip_cost",
@@ -74,6 +77,28 @@ def tangled_day(seed, rigid, visits=14):
     if rigid:
         data["objective"]["preset"] = "agency"
     return parse_instance(data)
+
+
+def town_day(clients, seed=0, rigid=False):
+    """An agency's day: up to four calls to a client, visits for two, medicine gaps, two shifts, homes and breaks."""
+    dice, visits, links = random.Random(f"town {seed}"), [], []
+    for client in range(clients):
+        home, team = _place(dice), 1 + (dice.random() < 0.15)
+        hours = sorted(dice.sample([8, 12, 17, 20], dice.randint(1, 4)))
+        for hour in hours:
+            opens = 60 * hour + 15 * dice.randint(-3, 4)
+            times = {"earliest": opens, "latest": opens + 45, "duration": dice.choice([30, 45])}
+            visits.append({"id": f"k{client}-{hour}", **home, **times, "caregivers_needed": team})
+        for first, second in pairwise(hours) if dice.random() < 0.4 else ():
+            ids = {"first": f"k{client}-{first}", "second": f"k{client}-{second}"}
+            links.append({**ids, "min_gap": 200, "same_caregiver_allowed": True})
+    contract = {"fixed_cost": 100, "base_hours": 6, "max_hours": 8, "overtime_per_hour": 20}
+    early = {"shift_start": 390, "shift_end": 900, "break": {"earliest": 600, "latest": 720, "duration": 20}}
+    if rigid:
+        contract, early = {"fixed_cost": 100}, {"shift_start": 390, "shift_end": 900}
+    late = {"shift_start": 870, "shift_end": 1380}
+    staff = [{"id": f"c{n}", "home": _place(dice), **contract, **(late, early)[n % 2]} for n in range(clients * 3 // 4)]
+    return parse_instance({"caregivers": staff, "visits": visits, "links": links})
 
 
 def _place(dice):

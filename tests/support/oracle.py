@@ -16,11 +16,12 @@ from homerounds.instances.objective import term_weights
 from homerounds.validation import check
 from homerounds.validation.legs import Roads
 from tests.support.days import RULES, mixed_day, random_day
+from tests.support.effort import seeds
 
-UNTIMED_CAUSES = {"skills", "excluded", "pinned", "capacity", "max_km", "same_caregiver", "unserved"}
+UNTIMED_CAUSES = {"skills", "excluded", "pinned", "capacity", "max_km", "same_caregiver", "unserved", "no_road"}
 TIMED_TERMS = {"overtime_pay", "early_hours", "late_hours", "worst_late_hours"}
 # Each rule alone, and then in mixes.
-CASES = [(rule, seed) for rule in RULES for seed in range(2)] + [("mixed", seed) for seed in range(60)]
+CASES = [(rule, seed) for rule in RULES for seed in seeds(1, 3)] + [("mixed", seed) for seed in seeds(24, 100)]
 
 
 @functools.cache

@@ -16,8 +16,8 @@ from homerounds.routing.jit.decorators import Row, record
 class _Parameters:
     """Temperatures and `margin` are in units of `step_cost`."""
 
-    hot: float = 6.0  # where a cooling begins
-    cool: float = 0.25  # where plans freeze, and a short quench takes over
+    hot: float = 8.0  # where a cooling begins
+    cool: float = 0.4  # where plans freeze, and a short quench takes over
     cold: float = 0.05  # where it ends
     first_spread_share: float = 0.02  # at their full weight the spreads freeze a plan at once
     steps_a_round: float = 100  # over the square of the tasks; past this, another cooling gains more than a longer one
@@ -34,15 +34,18 @@ class _Parameters:
     margin: float = 5.0  # an insertion whose estimate is this far above the lowest is not worth listing
     near_routes: int = 14  # those that a task is offered to, on a day with many
     idle_tried: int = 2  # idle caregivers that it is offered to, the most suitable first
-    staff_trial_share: float = 0.35  # of the steps
+    staff_trial_share: float = 0.5  # of the steps
+    # A warm plan is late and so wants more staff than it will when cold, and a caregiver is far easier to add late
+    # than to take away. So a trial counts a wage as this many temperatures more.
+    staff_bias: float = 10.0
 
 
 # Routes of equal length are a matter of luck: many small steps and short coolings beat a few clever ones. The search
 # stays warm, since it is the growing weight of the spread that freezes it.
 _FOR_KM_SPREAD = _Parameters(
-    hot=0.9,
-    cool=0.4,
-    first_spread_share=0.05,
+    hot=1.8,
+    cool=0.6,
+    first_spread_share=0.1,
     steps_a_round=30,
     tail_swap_share=0.2,
     caregiver_swap_share=0.05,
@@ -50,6 +53,7 @@ _FOR_KM_SPREAD = _Parameters(
     blink_chance=0.002,
     most_priced=3,
     staff_trial_share=0.2,
+    staff_bias=0.0,
 )
 PARAMETERS = record(**_Parameters.__annotations__)
 _TYPICAL_NEIGHBOURS = 10

@@ -40,6 +40,8 @@ STAFF_TRIAL = record(
     due=int,  # the step of its next review, or of the next trial
     cost_to_beat=float,
     cost_at_review=float,
+    working_before=int,
+    wage_bias=float,
 )
 INSERTION = record(route=int, position=int, fixed=float, spread=float, estimate=float)
 RANKED = record(task=int, rank=float)

@@ -23,6 +23,7 @@ from homerounds.routing.workspace import put, total_of, touch
 _FIRST_REVIEW, _LONGEST_TRIAL = 50, 6400  # steps
 # A trial is hoped to gain this many times what it gained since its last review, and by luck this share of a wage.
 _HOPED_REPEATS, _HOPED_LUCK = 2.0, 0.3
+_MOST_BIAS = 0.5  # of a wage
 _TOURNAMENT = 4  # routes drawn, of which the most promising is the subject of the trial
 
 
@@ -41,6 +42,8 @@ def begin_staff_trial(day: Day, search: Search) -> None:
     trial.running, trial.began, trial.due = True, state.steps, state.steps + _FIRST_REVIEW
     trial.cost_to_beat = state.cost - state.temperature * math.log(1 - uniform(search.rng))
     working, more = total_of(day, search.work).working, below(search.rng, 2) == 1
+    bias = min(search.parameters.staff_bias * state.temperature, _MOST_BIAS * day.rules.least_paid_wage)
+    trial.wage_bias, trial.working_before = bias, working
     seed = _draw_subject(day, search, more)
     if seed == NOBODY:
         return
@@ -76,7 +79,9 @@ def _draw_subject(day: Day, search: Search, more: bool) -> int:
 def review_staff_trial(day: Day, search: Search, last_call: bool) -> None:
     """End the trial if it has won, or if it is not gaining fast enough to win. Otherwise double its length."""
     state, trial = search.state, search.staff_trial
-    cost = state.cost + state.waived_wage * min(total_of(day, search.work).working, state.most_working)
+    working = total_of(day, search.work).working
+    cost = state.cost + state.waived_wage * min(working, state.most_working)
+    cost += trial.wage_bias * (working - trial.working_before)
     steps, shortfall = state.steps - trial.began, cost - trial.cost_to_beat
     gain, trial.cost_at_review = trial.cost_at_review - cost, cost
     hopeful = steps <= _FIRST_REVIEW or shortfall < _HOPED_REPEATS * gain + _HOPED_LUCK * day.rules.least_paid_wage

@@ -12,7 +12,8 @@ from homerounds.routing.budget import Budget
 from homerounds.routing.day import build_day
 from homerounds.routing.evaluation import evaluate, is_timed_exactly, timed_routes, visit_orders
 from homerounds.solving.incumbent import named_routes
-from tests.support.days import day, mixed_day, tangled_day
+from tests.support.days import day, mixed_day, tangled_day, town_day
+from tests.support.effort import seeds
 from tests.support.oracle import CASES, solved_case
 from tests.support.reference import paper_optima
 
@@ -28,16 +29,17 @@ def test_the_search_equals_brute_force(rule, seed):
         assert verdict.objective == approx(optimum, abs=1e-5)
 
 
-@pytest.mark.parametrize("seed", range(90))
+@pytest.mark.parametrize("seed", seeds(45, 300))
 def test_after_many_steps_the_plan_is_valid_at_its_own_times_and_costs_what_the_search_thinks(seed):
     rigid = ("overtime", "max_hours", "unlike", "break", "windows") if seed % 2 else ()
-    instance = mixed_day(seed, visits=9, without=rigid) if seed < 60 else tangled_day(seed, rigid=bool(seed % 2))
+    days = mixed_day(seed, visits=9, without=rigid), tangled_day(seed, bool(rigid)), town_day(16, seed, bool(rigid))
+    instance = days[seed % 3]
     compiled = build_day(tabulate(instance))
     chain = Chain(compiled, find_neighbours(compiled), seed, 0)
     chain.build([], Budget())
-    for _ in range(10):
+    for _ in range(20):
         chain.state["temperature"] = 50
-        chain.walk(100)
+        chain.walk(50)
         cost, plan = chain.true_cost(), chain.search.accepted
         assert np.array_equal(plan.seats["route"], chain.search.work.plan.seats["route"])
         verdict = validate(instance, Schedule(routes=named_routes(instance, timed_routes(compiled, plan))))

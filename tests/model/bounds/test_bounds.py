@@ -11,11 +11,13 @@ from homerounds import generate, read, solve, validate
 from homerounds.instances.tables import tabulate
 from homerounds.model.bounds.generation import FINENESS, Bounds
 from homerounds.model.bounds.grid import Fineness
-from homerounds.model.exact.proof import RouteProof, routes_are_independent
+from homerounds.model.exact.proof import RouteProof
 from homerounds.model.limits import quick_bound
 from homerounds.routing.budget import Budget
 from homerounds.routing.day import build_day
+from homerounds.routing.route_pool import routes_are_independent
 from tests.support.days import day, mixed_day
+from tests.support.effort import seeds
 from tests.support.oracle import CASES, best_timed, solved_case
 from tests.support.reference import paper_optima
 
@@ -55,7 +57,7 @@ def test_routes_find_and_prove_the_brute_force_optimum_with_no_plan_to_start_fro
     assert RouteProof(bounds, FINENESS[1], most_routes=2).run(Budget()).bound <= optimum + 1e-7
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", seeds(10, 40))
 def test_routes_and_search_agree_on_days_past_brute_force(seed):
     instance = mixed_day(seed, visits=7, without=("links", "teams", "worst"))
     found = solve(instance, "lns", iterations=20_000, threads=1)

@@ -10,6 +10,7 @@ from homerounds.formats.writing import instance_json
 from homerounds.validation.legs import Roads
 from tests.support.command import homerounds
 from tests.support.days import day, mixed_day, plan
+from tests.support.effort import seeds
 
 QUICK = {"iterations": 500, "threads": 1}
 MORNING = [{"earliest": 480}, {"earliest": 600, "latest": 600}]
@@ -150,7 +151,7 @@ def upset(instance, dice, now):
     return parse_instance(data)
 
 
-@pytest.mark.parametrize("seed", [*range(80), 315])
+@pytest.mark.parametrize("seed", [*seeds(30, 150), 315])
 def test_on_any_day_the_past_stays_and_the_rest_is_valid(seed):
     dice, instance = random.Random(seed), mixed_day(seed, visits=7)
     old, now = solve(instance, "lns", **QUICK), dice.uniform(470, 760)

@@ -1,0 +1,25 @@
+import pytest
+
+from homerounds.heuristics.lns.chain import Chain
+from homerounds.heuristics.lns.neighbours import find_neighbours
+from homerounds.instances.tables import tabulate
+from homerounds.routing.budget import Budget
+from homerounds.routing.day import build_day
+from homerounds.routing.evaluation import evaluate
+from tests.support.days import day
+
+
+@pytest.mark.parametrize("staff", [3, 24])
+def test_the_count_of_staff_is_corrected_with_no_temperature_left(staff):
+    """24 calls of 10 minutes are due at once. Five or six caregivers cost 960, and four or seven 1,000."""
+    instance = day([{"earliest": 100, "latest": 100}] * 24, [{"fixed_cost": 100}] * 24)
+    weights = {"km": 0, "care_spread_hours": 0}
+    compiled = build_day(
+        tabulate(instance.model_copy(update={"objective": instance.objective.model_copy(update={"weights": weights})}))
+    )
+    chain = Chain(compiled, find_neighbours(compiled), 0, 0)
+    chain.build(
+        evaluate(compiled, [list(range(24))[who::staff] if who < staff else [] for who in range(24)])[1], Budget()
+    )
+    chain.walk(20_000)
+    assert chain.best_cost == pytest.approx(960)

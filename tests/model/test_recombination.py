@@ -1,0 +1,39 @@
+import numpy as np
+import pytest
+from pytest import approx
+
+from homerounds import generate, solve
+from homerounds.heuristics.effort import Effort
+from homerounds.heuristics.lns.driver import search_by_ruin
+from homerounds.instances.tables import tabulate
+from homerounds.model.recombination import Recombination
+from homerounds.routing.budget import Budget
+from homerounds.routing.day import build_day
+from homerounds.routing.evaluation import evaluate, route_lengths
+from homerounds.routing.route_pool import order_of, pooled_routes
+
+
+def varied_day(seed):
+    """With two kinds of caregiver, and optional visits."""
+    instance = generate(36, seed=seed)
+    staff = [c.model_copy(update={"fixed_cost": 150 + 20 * (n % 2)}) for n, c in enumerate(instance.caregivers)]
+    visits = [v.model_copy(update={"skip_cost": None if n % 6 else 12.0}) for n, v in enumerate(instance.visits)]
+    return instance.model_copy(update={"caregivers": tuple(staff), "visits": tuple(visits)})
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_pool_holds_a_better_plan_than_the_search_found_and_prices_it_rightly(seed):
+    compiled = build_day(tabulate(varied_day(seed)))
+    found = search_by_ruin(compiled, Effort(Budget(), threads=2, iterations=15_000), [])
+    routes, cost = pooled_routes(found.pools), found.convergence[-1].objective
+    assert all(sum(1 << task for task in order_of(route)) == route["tasks"] for route in routes[:: len(routes) // 50])
+    assert (np.diff(routes["km"]) >= 0).all()
+    recombination = Recombination(compiled, routes, route_lengths(compiled, found.routes), cost, 0)
+    orders = recombination.run(Budget(), threads=2, most_rounds=10)
+    assert evaluate(compiled, orders)[0] == approx(recombination.cost)
+    assert recombination.cost < cost
+
+
+def test_with_iterations_it_is_repeatable():
+    first, again = (solve(generate(30), "lns", iterations=80_000, threads=2) for _ in range(2))
+    assert first.routes == again.routes

@@ -1,0 +1,9 @@
+"""How many random cases the property tests try: a few by default, and all under `make test-long`."""
+
+import os
+
+LONG = bool(os.environ.get("HOMEROUNDS_LONG_TESTS"))
+
+
+def seeds(short, long):
+    return range(long if LONG else short)
