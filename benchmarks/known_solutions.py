@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from benchmarks.common import data, heading, paper_optima, row
 from homerounds import Instance, read, validate
 from homerounds.instances.tables import tabulate
-from homerounds.model.bounds.generation import FINENESS, Bounds
+from homerounds.model.bounds.column_generation import RESOLUTIONS, Bounds
 from homerounds.model.limits import MOST_TASKS_FOR_COLUMNS, quick_bound
 from homerounds.routing.budget import Budget
 from homerounds.routing.day import build_day
@@ -28,8 +28,8 @@ def bound_of(instance: Instance, cutoff: float) -> float:
     if len(instance.visits) > MOST_TASKS_FOR_COLUMNS:
         return quick_bound(tables)
     bounds = Bounds(tables, build_day(tables), cutoff, threads=2)
-    for fineness in FINENESS[:2]:
-        if not bounds.tighten(fineness, budget):
+    for resolution in RESOLUTIONS[:2]:
+        if not bounds.tighten(resolution, budget):
             break
     return max(quick_bound(tables), bounds.bound)
 

@@ -47,9 +47,9 @@ def test_evaluation_equals_lp_timing_of_one_long_route(seed):
     instance = random_day(seed, random.Random(seed).sample(rules, 3), visits=3 + seed % 5)
     roomy = [c.model_copy(update={"max_hours": c.max_hours and 2 * c.max_hours}) for c in instance.caregivers[:1]]
     instance = instance.model_copy(update={"caregivers": tuple(roomy)})
-    day, dice = build_day(tabulate(instance)), random.Random(seed)
+    day, rng = build_day(tabulate(instance)), random.Random(seed)
     for _ in range(4):
-        order = sorted(range(len(instance.visits)), key=lambda v: instance.visits[v].earliest + dice.gauss(0, 60))
+        order = sorted(range(len(instance.visits)), key=lambda v: instance.visits[v].earliest + rng.gauss(0, 60))
         expected = best_timed(instance, [order])
         assert evaluate(day, [order], shortest_days=False)[0] == approx(expected, abs=1e-6)
         cost, timed = evaluate(day, [order])

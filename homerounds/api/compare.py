@@ -12,7 +12,7 @@ from homerounds.instances.errors import InputError
 from homerounds.instances.instance import Instance
 from homerounds.solving.request import PAPER_METHODS, Request
 from homerounds.studies import executors
-from homerounds.studies.runs import Job, Run, Shelf
+from homerounds.studies.runs import Job, Run, RunStore
 from homerounds.studies.statistics import PairedTest, Summary, paired_tests, summarise
 
 DEFAULT_SECONDS = 2.0
@@ -62,8 +62,8 @@ def compare(
         make_folder(Path(folder) / "runs")
         inputs = [Path(source) for source in sources if not isinstance(source, Instance)]
         require_writable(report_paths(Path(folder), [day.name for day in days]), inputs)
-    shelf = Shelf(None if folder is None else Path(folder) / "runs")
-    done = _perform_all(proofs + jobs, shelf, Request(threads=threads).workers, cluster, progress)
+    store = RunStore(None if folder is None else Path(folder) / "runs")
+    done = _perform_all(proofs + jobs, store, Request(threads=threads).workers, cluster, progress)
     results = done[len(proofs) :]
     study = Study(results, summarise(results, done[: len(proofs)]), paired_tests(results))
     if folder is not None:
@@ -91,14 +91,18 @@ def _named_apart(days: Iterable[Instance]) -> list[Instance]:
 
 
 def _perform_all(
-    jobs: list[Job], shelf: Shelf, workers: int, cluster: str | None, progress: Callable[[int, int, Run], None] | None
+    jobs: list[Job],
+    store: RunStore,
+    workers: int,
+    cluster: str | None,
+    progress: Callable[[int, int, Run], None] | None,
 ) -> list[Run]:
-    done = {job.key: run for job in jobs if (run := shelf.find(job))}
+    done = {job.key: run for job in jobs if (run := store.find(job))}
     if waiting := [job for job in jobs if job.key not in done]:
         ended = executors.on_cluster(waiting, cluster) if cluster else executors.on_this_machine(waiting, workers)
         try:
             for job, run in ended:
-                shelf.keep(job, run)
+                store.keep(job, run)
                 done[job.key] = run
                 if progress:
                     progress(len(done), len(jobs), run)

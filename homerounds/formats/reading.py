@@ -16,7 +16,7 @@ from homerounds.instances.consistency import describe
 from homerounds.instances.errors import InputError, InputWarning
 from homerounds.instances.instance import Instance
 from homerounds.instances.schedule import Schedule
-from homerounds.instances.warnings import doubts
+from homerounds.instances.warnings import find_warnings
 
 Source = str | os.PathLike[str]
 
@@ -45,7 +45,7 @@ def _day_from_text(text: str, path: Path) -> Instance:
         return vrptw.read_day(text, path.stem)
     if hhcrsp.is_day(data := parse_json(text)):
         return hhcrsp.read_day(data, path.stem)
-    for (where, what), _ in doubts(instance := parse_instance(data)):
+    for (where, what), _ in find_warnings(instance := parse_instance(data)):
         warnings.warn(f"{path}: {describe(where, data)}: {what}", InputWarning, stacklevel=4)
     return instance
 

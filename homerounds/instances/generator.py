@@ -28,19 +28,19 @@ def generate(
     staff = min(math.ceil(visits / _VISITS_PER_CAREGIVER - 1e-9), MOST_CAREGIVERS) if caregivers is None else caregivers
     if not 0 <= visits <= MOST_VISITS or not 0 <= staff <= MOST_CAREGIVERS:
         raise InputError(f"a day has 0 to {MOST_VISITS:,} visits and 0 to {MOST_CAREGIVERS:,} caregivers")
-    dice = random.Random(f"{visits}-{seed}")
+    rng = random.Random(f"{visits}-{seed}")
     durations = _SHORT_VISITS if visits > 6 * staff else _LONG_VISITS
     return Instance(
         name=f"generated-{visits}-seed-{seed}",
         objective=Objective(preset=preset),
         centre=Place(x=0, y=0),
         caregivers=tuple(Caregiver.model_validate({"id": f"c{n + 1}", **CONTRACT}) for n in range(staff)),
-        visits=tuple(_visit(f"p{number + 1}", dice, durations) for number in range(visits)),
+        visits=tuple(_visit(f"p{number + 1}", rng, durations) for number in range(visits)),
     )
 
 
-def _visit(name: str, dice: random.Random, durations: tuple[int, ...]) -> Visit:
-    x, y = round(dice.uniform(-10, 10), 1), round(dice.uniform(-10, 10), 1)
-    earliest = 8 * 60 + 15 * dice.randint(0, 28)
-    latest = earliest + dice.choice((30, 60, 90))
-    return Visit(id=name, x=x, y=y, earliest=earliest, latest=latest, duration=dice.choice(durations))
+def _visit(name: str, rng: random.Random, durations: tuple[int, ...]) -> Visit:
+    x, y = round(rng.uniform(-10, 10), 1), round(rng.uniform(-10, 10), 1)
+    earliest = 8 * 60 + 15 * rng.randint(0, 28)
+    latest = earliest + rng.choice((30, 60, 90))
+    return Visit(id=name, x=x, y=y, earliest=earliest, latest=latest, duration=rng.choice(durations))

@@ -153,8 +153,8 @@ def tabulate(instance: Instance) -> Tables:
         for link in instance.links
     )
     return Tables(
-        np.array(visits, VISIT).view(np.recarray),
-        np.array(caregivers, CAREGIVER).view(np.recarray),
+        _table(VISIT, visits),
+        _table(CAREGIVER, caregivers),
         links,
         minutes,
         km,
@@ -167,36 +167,43 @@ def _limit(value: float | None) -> float:
     return np.inf if value is None else value
 
 
-def _visit_row(instance: Instance, visit: Visit, staff: dict[str, int]) -> tuple[float, ...]:
-    return (
-        visit.duration,
-        visit.earliest,
-        _limit(visit.latest),
-        0 if may_be_early(instance, visit) else visit.earliest,
-        np.inf if may_be_late(visit) else _limit(visit.latest),
-        visit.load,
-        _limit(visit.skip_cost),
-        visit.caregivers_needed,
-        -1 if visit.pinned is None else staff[visit.pinned],
-        *(0, 0, 0),
-    )
+def _table(dtype: np.dtype, rows: list[dict[str, float]]) -> np.recarray:
+    """A field that a row does not name is 0."""
+    names = dtype.names or ()
+    return np.array([tuple(row.get(name, 0) for name in names) for row in rows], dtype).view(np.recarray)
 
 
-def _caregiver_row(caregiver: Caregiver, base: int) -> tuple[float, ...]:
-    pause = caregiver.break_
-    return (
-        base,
-        caregiver.fixed_cost,
-        _limit(caregiver.base_hours) * 60,
-        _limit(caregiver.max_hours) * 60,
-        caregiver.overtime_per_hour / 60,
-        _limit(caregiver.max_km),
-        caregiver.shift_start,
-        _limit(caregiver.shift_end),
-        _limit(caregiver.capacity),
-        *((True, pause.earliest, pause.latest, pause.duration) if pause else (False, 0, 0, 0)),
-        *(base, np.inf, 0, False, 0, 0),
-    )
+def _visit_row(instance: Instance, visit: Visit, staff: dict[str, int]) -> dict[str, float]:
+    return {
+        "duration": visit.duration,
+        "earliest": visit.earliest,
+        "latest": _limit(visit.latest),
+        "hard_earliest": 0 if may_be_early(instance, visit) else visit.earliest,
+        "hard_latest": np.inf if may_be_late(visit) else _limit(visit.latest),
+        "load": visit.load,
+        "skip_cost": _limit(visit.skip_cost),
+        "needed": visit.caregivers_needed,
+        "pinned": -1 if visit.pinned is None else staff[visit.pinned],
+    }
+
+
+def _caregiver_row(caregiver: Caregiver, base: int) -> dict[str, float]:
+    row = {
+        "place": base,
+        "fixed_cost": caregiver.fixed_cost,
+        "base_minutes": _limit(caregiver.base_hours) * 60,
+        "max_minutes": _limit(caregiver.max_hours) * 60,
+        "overtime_per_minute": caregiver.overtime_per_hour / 60,
+        "max_km": _limit(caregiver.max_km),
+        "shift_start": caregiver.shift_start,
+        "shift_end": _limit(caregiver.shift_end),
+        "capacity": _limit(caregiver.capacity),
+        "origin": base,
+        "left_at": np.inf,
+    }
+    if pause := caregiver.break_:
+        row |= {"has_break": True, **{f"break_{name}": value for name, value in pause}}
+    return row
 
 
 def _matches(instance: Instance, staff: dict[str, int]) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:

@@ -13,7 +13,7 @@ _FAR_KM, _FAR_FACTOR = 60, 10
 _KM_PER_DEGREE = 111.2
 
 
-def doubts(instance: Instance) -> Iterator[tuple[Problem, bool]]:
+def find_warnings(instance: Instance) -> Iterator[tuple[Problem, bool]]:
     """Each doubt, and whether it is so surely a slip that a spreadsheet with it should be refused."""
     if instance.travel.minutes is None:
         yield from _stray_places(instance)

@@ -1,1 +1,1 @@
-"""Mathematical programming: the MILP, proofs by routes, lower bounds and LP timing."""
+"""Mathematical programming on HiGHS: the MILP, lower bounds, route enumeration, recombination and LP timing."""

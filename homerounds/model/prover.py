@@ -5,9 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 from homerounds.instances.tables import Orders, Tables
-from homerounds.model.bounds.generation import FINENESS, Bounds
-from homerounds.model.bounds.grid import Fineness
-from homerounds.model.exact.proof import RouteProof
+from homerounds.model.bounds.column_generation import RESOLUTIONS, Bounds
+from homerounds.model.bounds.grid import Resolution
+from homerounds.model.enumeration.proof import RouteProof
 from homerounds.model.limits import MOST_TASKS_FOR_COLUMNS, PROVABLE_TASKS
 from homerounds.model.milp.network import MOST_ARCS, arc_count
 from homerounds.model.outcome import Outcome
@@ -85,12 +85,12 @@ class Prover:
         ):
             return False
         bounds = Bounds(self.tables, self.day, self.cutoff, threads or self.threads)
-        levels: tuple[Fineness, ...] = FINENESS[:2] if then_routes else FINENESS
+        levels: tuple[Resolution, ...] = RESOLUTIONS[:2] if then_routes else RESOLUTIONS
         limit = budget.part(0.5) if then_routes and tasks <= PROVABLE_TASKS else budget
         if not (self.day.rules["flexible"] or then_routes) and tasks <= _FINE_AT_ONCE_TASKS:
             levels = levels[1:]  # with no day's length to price, a fine grid costs little more than a coarse one
-        for fineness in levels:
-            finished = bounds.tighten(fineness, limit)
+        for resolution in levels:
+            finished = bounds.tighten(resolution, limit)
             if self.report(Outcome("column generation", bounds.bound)):
                 return True
             if not finished:
@@ -101,5 +101,5 @@ class Prover:
 def warm_up_proofs(tables: Tables, day: Day, cost: float) -> None:
     """Call all the compiled code of the proofs once, on a tiny day and the cost of a plan for it."""
     bounds = Bounds(tables, day, cost + 1, 1)
-    bounds.tighten(FINENESS[0], Budget(looks=30))
-    RouteProof(bounds, FINENESS[0], most_routes=10).run(Budget())
+    bounds.tighten(RESOLUTIONS[0], Budget(looks=30))
+    RouteProof(bounds, RESOLUTIONS[0], most_routes=10).run(Budget())

@@ -13,8 +13,14 @@ import highspy
 import numpy as np
 
 from homerounds.instances.tables import Floats, Orders
-from homerounds.model.exact.listing import CANDIDATE
-from homerounds.model.exact.partition import SKIP, assigned, new_partition, search_partitions, skip_candidates
+from homerounds.model.enumeration.routes import CANDIDATE
+from homerounds.model.enumeration.set_partitioning import (
+    SKIP,
+    assigned,
+    new_partition,
+    search_partitions,
+    skip_candidates,
+)
 from homerounds.model.program import Program, add_columns
 from homerounds.routing.budget import Budget, finish_all
 from homerounds.routing.day import Day
@@ -107,7 +113,7 @@ class Recombination:
             ranks = candidates["excess"][hopeful] + _NOISE * self.cost * rng.random(len(hopeful))
             core = hopeful[np.argsort(ranks)[:_CORE]]
             partition = new_partition(self.day, candidates[core], headcounts, band.staff, by_length=False)
-            state = partition.hunt
+            state = partition.state
             state["floor"], state["gap"], state["best"] = result.value, result.cost - result.value, result.cost
             result.exhausted = search_partitions(self.day, partition, _WORK_A_DIVE)
             if state["best_count"]:

@@ -89,6 +89,7 @@ def task_orders(plan: Plan) -> list[list[int]]:
 
 @compiled
 def copy_route(source: Plan, target: Plan, who: int) -> None:
+    """Routes may be copied in any order: a task that has moved keeps the seat that it was last given."""
     for position in range(1, target.routes[who].size + 1):
         seat = target.seats[target.stops[who, position].task]
         if seat.route == who:

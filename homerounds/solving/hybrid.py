@@ -18,10 +18,14 @@ from homerounds.solving.progress import Progress
 from homerounds.solving.reasons.causes import proved_cause
 from homerounds.solving.reasons.explain import explain
 from homerounds.solving.request import PAPER_METHODS, Request
-from homerounds.solving.searching import search
+from homerounds.solving.searching import LEAST_TIMING_SECONDS, search
 
 # For a proof with no clock: how often it may look at its budget, over the count of tasks.
 _LOOKS = 40_000
+_SEARCH_SHARE_WITH_ITERATIONS = 0.7
+# The first search gets this share of the time: more on a small day, where the proof has most to gain from it.
+_FIRST_SHARE_IF_SMALL, _FIRST_SHARE, _SMALL_TASKS = 0.1, 0.04, 100
+_EXPLAINING_SECONDS, _EXPLAINING_SHARE = 0.3, 0.07  # for the reasons, past the deadline
 _LEAST_PROOF_SHARE, _MOST_PROOF_SHARE = 0.15, 0.8
 # Over the square of the tasks, the seconds that a search can use; more where its routes are then recombined.
 _SEARCH_SECONDS, _RECOMBINING_SECONDS = 1 / 1500, 1 / 300
@@ -64,7 +68,7 @@ class Hybrid:
         elif method == "auto":
             self._share_time(budget)
         else:
-            self._search("lns", budget.part(0.1, self._warm_up_seconds(method)))
+            self._search("lns", budget.part(_FIRST_SHARE_IF_SMALL, self._first_search_seconds(method)))
             self._prove(budget)
         unserved = self._explain(budget)
         schedule = self.best.schedule(method, self.convergence, unserved)
@@ -78,7 +82,9 @@ class Hybrid:
 
     def _explain(self, budget: Budget) -> list[Unserved]:
         """This comes after the deadline, so it has a short one of its own."""
-        seconds = 0.3 if budget.stop.is_set() else 0.3 + 0.07 * max(0.0, budget.deadline - self.began)
+        seconds = _EXPLAINING_SECONDS
+        if not budget.stop.is_set():
+            seconds += _EXPLAINING_SHARE * max(0.0, budget.deadline - self.began)
         spare = Budget(time.monotonic() + seconds, threading.Event() if budget.stop.is_set() else budget.stop)
         while True:
             unserved, fuller = explain(self.best.constraints(), self.best.timed, spare)
@@ -97,7 +103,7 @@ class Hybrid:
         required = {number for number, visit in enumerate(constraints.instance.visits) if visit.skip_cost is None}
         return any(proved_cause(constraints, visit, ()) for visit in sorted(required - made)[:20])
 
-    def _warm_up_seconds(self, method: str) -> float:
+    def _first_search_seconds(self, method: str) -> float:
         """Enough search to give a proof a good plan to beat."""
         if self.request.iterations:
             return math.inf
@@ -110,14 +116,21 @@ class Hybrid:
         """
         tasks, seconds = int(self.day.rules["tasks"]), budget.seconds_left
         if self.request.iterations or tasks > MOST_TASKS_FOR_COLUMNS:
-            self._search("lns", budget.part(0.7) if tasks <= MOST_TASKS_FOR_COLUMNS else budget)
+            self._search(
+                "lns", budget.part(_SEARCH_SHARE_WITH_ITERATIONS) if tasks <= MOST_TASKS_FOR_COLUMNS else budget
+            )
             self._prove(Budget(stop=budget.stop, looks=_LOOKS // max(tasks, 10)) if seconds == math.inf else budget)
             return
         least, useful = _LEAST_PROOF_SHARE, _SEARCH_SECONDS
         if pooling_pays(self.day) and tasks > PROVABLE_TASKS:
             least, useful = _LEAST_PROOF_SHARE_IF_RECOMBINING, _RECOMBINING_SECONDS
         share = min(_MOST_PROOF_SHARE, max(least, 1 - tasks**2 * useful / max(seconds, 1e-9)))
-        self._search("lns", budget.part(0.1 if tasks < 100 else 0.04, self._warm_up_seconds("auto")))
+        self._search(
+            "lns",
+            budget.part(
+                _FIRST_SHARE_IF_SMALL if tasks < _SMALL_TASKS else _FIRST_SHARE, self._first_search_seconds("auto")
+            ),
+        )
         self._prove(budget.part(share))
         self._search("lns", budget)
 
@@ -153,7 +166,7 @@ class Hybrid:
         stage = "proving with the MILP" if self.request.method == "milp" else "bounding and proving"
 
         def report(outcome: Outcome) -> bool:
-            self.best.absorb(outcome, seconds=max(0.3, budget.seconds_left))
+            self.best.absorb(outcome, seconds=max(LEAST_TIMING_SECONDS, budget.seconds_left))
             self.tell(stage)
             return self.best.settled
 

@@ -18,7 +18,7 @@ from homerounds.solving.incumbent import Incumbent
 from homerounds.solving.request import Request
 
 _TIMING_SECONDS_A_TASK = 2e-4  # kept back where an LP can improve the plan's times
-_LEAST_TIMING_SECONDS = 1.0  # what that LP may take even past the deadline
+LEAST_TIMING_SECONDS = 1.0  # what that LP may take even past the deadline
 _ANNEALING_SHARE = 0.6  # of the time, where the routes are then recombined
 _STEPS_A_RECOMBINATION = 40_000  # with no clock, what one round of that stands for
 
@@ -39,7 +39,7 @@ def search(best: Incumbent, method: str, request: Request, budget: Budget, on_be
         made = [visit for route in found.routes for visit in route.visits]
         if np.isinf(np.delete(best.tables.visits.skip_cost, made)).any():
             found.routes = fill_in(day, found.routes, until)
-    best.offer(found.routes, seconds=max(_LEAST_TIMING_SECONDS, budget.seconds_left))
+    best.offer(found.routes, seconds=max(LEAST_TIMING_SECONDS, budget.seconds_left))
     if recombining and found.convergence and best.routes and not best.optimal:
         _recombine(best, found, replace(effort, budget=budget), began)
     return found

@@ -80,7 +80,7 @@ def perform(job: Job, stop: threading.Event | None = None) -> Run:
     )
 
 
-class Shelf:
+class RunStore:
     """Finished runs, a file each, so that a stopped study goes on where it was. Failures are tried again."""
 
     def __init__(self, folder: Path | None) -> None:

@@ -36,8 +36,8 @@ def test_a_day_that_would_end_past_the_largest_time_has_no_plan_and_no_traceback
 
 @pytest.mark.parametrize("seed", seeds(8, 40))
 def test_with_blocked_legs_the_proofs_and_the_search_equal_brute_force(seed):
-    instance, dice = random_day(seed, ["matrix", "overtime", *["teams"] * (seed % 2)]), random.Random(seed)
-    minutes = [[1e9 if dice.random() < 0.25 else leg for leg in row] for row in instance.travel.minutes]
+    instance, rng = random_day(seed, ["matrix", "overtime", *["teams"] * (seed % 2)]), random.Random(seed)
+    minutes = [[1e9 if rng.random() < 0.25 else leg for leg in row] for row in instance.travel.minutes]
     instance = instance.model_copy(update={"travel": instance.travel.model_copy(update={"minutes": minutes})})
     optimum = brute_force(instance)
     proof, search = solve(instance, "exact", time_limit=200), solve(instance, "lns", iterations=5000, threads=1)

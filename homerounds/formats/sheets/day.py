@@ -13,7 +13,7 @@ from homerounds.formats.sheets.table import Table, find_header, read_table, warn
 from homerounds.instances.errors import InputError
 from homerounds.instances.generator import CONTRACT
 from homerounds.instances.instance import MOST_CAREGIVERS, Instance
-from homerounds.instances.warnings import doubts
+from homerounds.instances.warnings import find_warnings
 
 _PLACE_FIELDS = ("x", "y", "lat", "lon", "name", "address", "notes")
 _FOLLOWS = "\0"  # marks a problem that only follows from a cell already reported
@@ -159,7 +159,7 @@ class _Assembly:
             instance = parse_instance(self.data, self._locate)
         except InputError as error:
             raise InputError(*problems, *(line for line in error.problems if not line.startswith(_FOLLOWS))) from None
-        for (where, what), certain in doubts(instance):
+        for (where, what), certain in find_warnings(instance):
             (problems.append if certain else warn)(f"{self._locate(where, None)}: {what}")
         if problems:
             raise InputError(*problems)

@@ -1,9 +1,9 @@
-"""Improved beetle antennae search: a chaotic start, a shrinking step and the paper's "3-opt"."""
+"""Beetle antennae search (Jiang and Li 2017), improved by a chaotic start, a shrinking step and the paper's "3-opt"."""
 
 import math
 
 from homerounds.heuristics.paper.decoder import Decoder
-from homerounds.heuristics.paper.population import Population, copy_keys, draw_keys, reflect, score
+from homerounds.heuristics.paper.population import Population, copy_keys, draw_keys, evaluate_keys, reflect
 from homerounds.heuristics.random_numbers import RandomNumberGenerator, below, uniform
 from homerounds.instances.tables import Floats
 from homerounds.routing.day import Day
@@ -11,7 +11,7 @@ from homerounds.routing.jit.decorators import compiled, inlined
 
 
 @inlined
-def hatch_beetle(population: Population, member: int) -> None:
+def initialise_beetle(population: Population, member: int) -> None:
     if population.settings.chaotic_start:
         logistic_keys(population.rng, population.keys[member])
     else:
@@ -35,17 +35,17 @@ def move_beetle(day: Day, decoder: Decoder, population: Population, member: int)
     settings, keys, heading = population.settings, population.keys[member], population.velocity[member]
     step = settings.c * settings.d0
     if settings.shrinking_step:
-        step *= settings.r1 ** float(population.tally.age - 1)
+        step *= settings.r1 ** float(population.counters.age - 1)
     _draw_heading(population.rng, heading)
     _displace(keys, heading, settings.d0 / 2, population.probe)
-    ahead = score(day, decoder, population, population.probe)
+    ahead = evaluate_keys(day, decoder, population, population.probe)
     _displace(keys, heading, -settings.d0 / 2, population.probe)
-    behind = score(day, decoder, population, population.probe)
+    behind = evaluate_keys(day, decoder, population, population.probe)
     _displace(keys, heading, step if ahead < behind else -step if behind < ahead else 0.0, keys)
-    population.costs[member] = score(day, decoder, population, keys)
+    population.costs[member] = evaluate_keys(day, decoder, population, keys)
     if settings.three_opt and len(decoder.order) >= 2:
         _reorder_three(population.rng, decoder, keys, population.probe)
-        cost = score(day, decoder, population, population.probe)
+        cost = evaluate_keys(day, decoder, population, population.probe)
         if cost < population.costs[member]:
             population.costs[member] = cost
             copy_keys(population.probe, keys)

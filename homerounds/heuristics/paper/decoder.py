@@ -86,16 +86,16 @@ def decode(day: Day, decoder: Decoder) -> float:
     for position in range(len(decoder.order)):
         decoder.position_of[decoder.order[position]] = position
     for position in range(len(decoder.order)):
-        for index in range(_call_up(day, decoder, position)):
+        for index in range(_list_with_partners(day, decoder, position)):
             turn = decoder.pending[index]
-            fits = fits and _hand_out(day, decoder, decoder.order[turn], decoder.owners[turn])
+            fits = fits and _assign(day, decoder, decoder.order[turn], decoder.owners[turn])
     if day.rules.linked:
         _drop_short_teams(day, work)
     return plan_cost(day, total_of(day, work)) if retime(day, work) and fits else np.inf
 
 
 @inlined
-def _call_up(day: Day, decoder: Decoder, position: int) -> int:
+def _list_with_partners(day: Day, decoder: Decoder, position: int) -> int:
     """List this position and those of the tasks that must start near it, which could not be fitted later."""
     count, done = 0, 0
     if decoder.position_of[decoder.order[position]] >= 0:
@@ -113,7 +113,7 @@ def _call_up(day: Day, decoder: Decoder, position: int) -> int:
 
 
 @inlined
-def _hand_out(day: Day, decoder: Decoder, task: int, wanted: int) -> bool:
+def _assign(day: Day, decoder: Decoder, task: int, wanted: int) -> bool:
     work, staff = decoder.work, len(day.staff)
     if wanted == staff and not day.tasks[task].required:
         return True
@@ -140,14 +140,14 @@ def _hand_out(day: Day, decoder: Decoder, task: int, wanted: int) -> bool:
 
 
 @inlined
-def _extend(day: Day, tail: Rows, number: int, who: int, for_good: bool) -> bool:
+def _extend(day: Day, tail: Rows, number: int, who: int, commit: bool) -> bool:
     """Whether the caregiver can make this task and still go home within every limit of their own."""
     task, caregiver, home = day.tasks[number], day.staff[who], day.tasks[day.rules.tasks + 2 * who + 1]
     offset = tail.busy + day.minutes[tail.place, task.place]
     km, load = tail.km + day.km[tail.place, task.place], tail.load + task.load
     floor, ceiling = max(tail.floor, task.floor - offset), min(tail.ceiling, task.ceiling - offset)
     waiting = max(tail.waiting, floor - tail.ceiling)
-    if for_good:
+    if commit:
         tail.place, tail.busy, tail.km, tail.load = task.place, offset + task.duration, km, load
         tail.floor, tail.ceiling, tail.waiting = floor, ceiling, waiting
     busy = offset + task.duration + day.minutes[task.place, home.place]

@@ -1,7 +1,7 @@
 """A generational genetic algorithm: tournaments of two, order crossover on X, a segment of Y, one elite."""
 
 from homerounds.heuristics.paper.decoder import Decoder, read_keys
-from homerounds.heuristics.paper.population import Population, copy_keys, score
+from homerounds.heuristics.paper.population import Population, copy_keys, evaluate_keys
 from homerounds.heuristics.random_numbers import below, uniform
 from homerounds.instances.tables import Floats
 from homerounds.routing.day import Day
@@ -14,7 +14,7 @@ def breed(day: Day, decoder: Decoder, population: Population, member: int) -> No
     settings, rng, child = population.settings, population.rng, population.memory[member]
     if member == 0:
         copy_keys(population.leader, child)
-        population.memory_costs[0] = population.tally.leader_cost
+        population.memory_costs[0] = population.counters.leader_cost
     else:
         copy_keys(population.keys[_tournament(population)], child)
         if uniform(rng) < settings.crossover:
@@ -25,7 +25,7 @@ def breed(day: Day, decoder: Decoder, population: Population, member: int) -> No
             child[first], child[second] = child[second], child[first]
         if uniform(rng) < settings.mutation:
             child[len(decoder.order) + below(rng, len(decoder.order))] = uniform(rng)
-        population.memory_costs[member] = score(day, decoder, population, child)
+        population.memory_costs[member] = evaluate_keys(day, decoder, population, child)
     if member == len(population.keys) - 1:
         for other in range(len(population.keys)):
             copy_keys(population.memory[other], population.keys[other])

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from homerounds.heuristics.paper.bas import hatch_beetle, move_beetle
+from homerounds.heuristics.paper.bas import initialise_beetle, move_beetle
 from homerounds.heuristics.paper.decoder import Decoder
 from homerounds.heuristics.paper.ga import breed
-from homerounds.heuristics.paper.population import Population, copy_keys, draw_keys, score
-from homerounds.heuristics.paper.pso import launch_particle, move_particle
+from homerounds.heuristics.paper.population import Population, copy_keys, draw_keys, evaluate_keys
+from homerounds.heuristics.paper.pso import initialise_particle, move_particle
 from homerounds.routing.day import Day
 from homerounds.routing.jit.decorators import entry
 
@@ -15,26 +15,24 @@ METHODS = {"bas": BAS, "ga": GA, "pso": PSO}
 
 
 @entry
-def take_turns(
-    day: Day, decoder: Decoder, population: Population, method: int, turns: int, last_evaluation: int
-) -> None:
+def evolve(day: Day, decoder: Decoder, population: Population, method: int, turns: int, last_evaluation: int) -> None:
     """Move `turns` members, one after another. An iteration is a turn for each; the first draws them."""
-    tally, settings = population.tally, population.settings
+    counters, settings = population.counters, population.settings
     for _ in range(turns):
-        if tally.evaluations >= last_evaluation:
+        if counters.evaluations >= last_evaluation:
             return
-        member = tally.turn
-        if tally.age == 0:
+        member = counters.turn
+        if counters.age == 0:
             keys = population.keys[member]
-            if member == 0 and tally.iterations == 0 and tally.leader_cost < np.inf:
+            if member == 0 and counters.iterations == 0 and counters.leader_cost < np.inf:
                 copy_keys(population.leader, keys)  # a warm start
             elif method == BAS:
-                hatch_beetle(population, member)
+                initialise_beetle(population, member)
             else:
                 draw_keys(population.rng, keys)
             if method == PSO:
-                launch_particle(population, member)
-            population.costs[member] = population.memory_costs[member] = score(day, decoder, population, keys)
+                initialise_particle(population, member)
+            population.costs[member] = population.memory_costs[member] = evaluate_keys(day, decoder, population, keys)
             copy_keys(keys, population.memory[member])
         elif method == BAS:
             move_beetle(day, decoder, population, member)
@@ -42,9 +40,9 @@ def take_turns(
             breed(day, decoder, population, member)
         else:
             move_particle(day, decoder, population, member)
-        tally.turn += 1
-        if tally.turn == len(population.keys):
-            tally.turn, tally.iterations = 0, tally.iterations + 1
-            tally.age, tally.stale = tally.age + 1, tally.stale + 1
-            if 0 < settings.patience < tally.stale:
-                tally.age, tally.stale, tally.leader_cost = 0, 0, np.inf
+        counters.turn += 1
+        if counters.turn == len(population.keys):
+            counters.turn, counters.iterations = 0, counters.iterations + 1
+            counters.age, counters.stale = counters.age + 1, counters.stale + 1
+            if 0 < settings.patience < counters.stale:
+                counters.age, counters.stale, counters.leader_cost = 0, 0, np.inf

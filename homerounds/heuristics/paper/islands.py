@@ -9,7 +9,7 @@ from homerounds.heuristics.lns.chain import Chain
 from homerounds.heuristics.lns.cooling import Cooling, Pace
 from homerounds.heuristics.lns.neighbours import find_neighbours
 from homerounds.heuristics.paper.decoder import new_decoder
-from homerounds.heuristics.paper.generations import METHODS, take_turns
+from homerounds.heuristics.paper.generations import METHODS, evolve
 from homerounds.heuristics.paper.parameters import Parameters
 from homerounds.heuristics.paper.population import new_population
 from homerounds.heuristics.random_numbers import new_rng
@@ -20,6 +20,7 @@ from homerounds.routing.plan import UNSERVED, Plan, clone, overwrite, task_order
 
 _ENDLESS = 2**62
 _ROUNDS = 20  # of polishing
+_STAGE_ENDS = (0.15, 0.3, 1)  # within a round: of the method, of quenching its newest member, and of the annealing
 _STEPS_PER_MEMBER = 8  # what an iteration stands for when polishing
 
 
@@ -30,21 +31,21 @@ class Island:
         self.day = day
         self.decoder = new_decoder(day, longest)
         self.population = new_population(self.decoder, parameters, new_rng(seed, stream))
-        self.tally = self.population.tally
+        self.counters = self.population.counters
 
     def advance(self, method: str, turns: int, last_evaluation: int = _ENDLESS) -> None:
-        take_turns(self.day, self.decoder, self.population, METHODS[method], turns, last_evaluation)
+        evolve(self.day, self.decoder, self.population, METHODS[method], turns, last_evaluation)
 
     def adopt(self, plan: Plan, cost: float) -> None:
         """Put a plan from elsewhere in the place of the worst member."""
-        population, tally, worst = self.population, self.tally, np.argmax(self.population.costs)
+        population, counters, worst = self.population, self.counters, np.argmax(self.population.costs)
         population.keys[worst] = encode(plan, len(self.decoder.order), self.decoder.scheme["choices"])
         population.costs[worst] = cost
-        if cost < tally["leader_cost"]:
-            tally["leader_cost"], tally["stale"] = cost, 0
+        if cost < counters["leader_cost"]:
+            counters["leader_cost"], counters["stale"] = cost, 0
             population.leader[:] = population.keys[worst]
-        if cost < tally["best_cost"]:
-            tally["best_cost"] = cost
+        if cost < counters["best_cost"]:
+            counters["best_cost"] = cost
             overwrite(population.best, plan)
 
 
@@ -79,8 +80,8 @@ def search_as_paper(
             _evolve_and_polish(island, chain, method, effort, trace)
 
     in_parallel(run, range(effort.threads), effort.budget)
-    winner = min(islands, key=lambda island: island.tally["best_cost"])
-    found = winner.tally["best_cost"] < np.inf
+    winner = min(islands, key=lambda island: island.counters["best_cost"])
+    found = winner.counters["best_cost"] < np.inf
     return Found(timed_routes(day, winner.population.best) if found else [], trace.samples())
 
 
@@ -88,11 +89,11 @@ def _evolve(island: Island, method: str, effort: Effort, trace: Trace) -> None:
     all_turns = _ENDLESS if effort.iterations is None else (effort.iterations + 1) * len(island.population.keys)
     last_evaluation = effort.evaluations_each or _ENDLESS
     turns, batch = 0, 1
-    while turns < all_turns and island.tally["evaluations"] < last_evaluation:
+    while turns < all_turns and island.counters["evaluations"] < last_evaluation:
         # Early batches are short, so that the convergence curve is fine where it is steep.
         began, batch = time.monotonic(), min(batch, all_turns - turns, 1 + turns // 20)
         island.advance(method, batch, last_evaluation)
-        trace.note(int(island.tally["evaluations"]), float(island.tally["best_cost"]))
+        trace.note(int(island.counters["evaluations"]), float(island.counters["best_cost"]))
         turns, batch = turns + batch, next_batch(batch, time.monotonic() - began)
         if effort.budget.spent:
             break
@@ -105,15 +106,15 @@ def _evolve_and_polish(island: Island, chain: Chain, method: str, effort: Effort
     """
     day, pace = island.day, Pace(effort, trace, _STEPS_PER_MEMBER * len(island.population.keys))
     cooling = Cooling(chain.search.parameters)
-    warm = island.tally["best_cost"] < np.inf
+    warm = island.counters["best_cost"] < np.inf
     chain.build(timed_routes(day, island.population.best) if warm else [], effort.budget)
     leader = clone(chain.search.accepted)
     for number in range(_ROUNDS):
-        evolved, quenched, ends = ((number + share) / _ROUNDS for share in (0.15, 0.3, 1))
+        evolved, quenched, ends = ((number + share) / _ROUNDS for share in _STAGE_ENDS)
         while not pace.over_with(chain.best_cost) and pace.steps_until(evolved, chain.steps, chain.rate) > 0:
-            before = island.tally["evaluations"]
+            before = island.counters["evaluations"]
             island.advance(method, 1)
-            chain.steps += int(island.tally["evaluations"] - before)
+            chain.steps += int(island.counters["evaluations"] - before)
         if pace.over_with(chain.best_cost):
             break
         chain.build(evaluate(day, visit_orders(day, island.decoder.work.plan))[1], effort.budget)
@@ -128,4 +129,4 @@ def _evolve_and_polish(island: Island, chain: Chain, method: str, effort: Effort
         overwrite(leader, chain.search.accepted)
         island.adopt(leader, chain.true_cost())
     island.adopt(chain.search.best.plan, chain.best_cost)
-    trace.note(chain.steps, float(island.tally["best_cost"]))
+    trace.note(chain.steps, float(island.counters["best_cost"]))

@@ -1,4 +1,4 @@
-"""What BAS, GA and PSO share: a population of keys, and the scoring of one member."""
+"""What BAS, GA and PSO share: a population of random keys (Bean 1994), and the evaluation of one member."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ from homerounds.routing.jit.decorators import Row, compiled, inlined, record
 from homerounds.routing.plan import Plan, clone, copy_plan
 
 SETTINGS = record(**Parameters.__annotations__)
-TALLY = record(
+COUNTERS = record(
     evaluations=int,
     iterations=int,
     age=int,  # iterations since the population was drawn
@@ -28,7 +28,7 @@ TALLY = record(
 @dataclass(frozen=True)
 class Population(Bundle):
     settings: Row
-    tally: Row
+    counters: Row
     rng: RandomNumberGenerator
     keys: Floats  # [member, key]
     costs: Floats
@@ -42,13 +42,13 @@ class Population(Bundle):
 
 def new_population(decoder: Decoder, parameters: Parameters, rng: RandomNumberGenerator) -> Population:
     shape = parameters.population, 2 * len(decoder.order)
-    settings, tally = new_row(SETTINGS), new_row(TALLY)
+    settings, counters = new_row(SETTINGS), new_row(COUNTERS)
     for name, value in vars(parameters).items():
         settings[name] = value
-    tally["leader_cost"] = tally["best_cost"] = np.inf
+    counters["leader_cost"] = counters["best_cost"] = np.inf
     return Population(
         settings=settings,
-        tally=tally,
+        counters=counters,
         rng=rng,
         keys=np.zeros(shape),
         costs=np.zeros(shape[0]),
@@ -62,17 +62,17 @@ def new_population(decoder: Decoder, parameters: Parameters, rng: RandomNumberGe
 
 
 @compiled
-def score(day: Day, decoder: Decoder, population: Population, keys: Floats) -> float:
+def evaluate_keys(day: Day, decoder: Decoder, population: Population, keys: Floats) -> float:
     """One evaluation."""
-    tally = population.tally
+    counters = population.counters
     read_keys(decoder, keys)
     cost = decode(day, decoder)
-    tally.evaluations += 1
-    if cost < tally.leader_cost:
-        tally.leader_cost, tally.stale = cost, 0
+    counters.evaluations += 1
+    if cost < counters.leader_cost:
+        counters.leader_cost, counters.stale = cost, 0
         copy_keys(keys, population.leader)
-    if cost < tally.best_cost:
-        tally.best_cost = cost
+    if cost < counters.best_cost:
+        counters.best_cost = cost
         copy_plan(decoder.work.plan, population.best)
     return cost
 

@@ -1,14 +1,14 @@
-"""Particle swarm optimisation on the keys."""
+"""Particle swarm optimisation (Kennedy and Eberhart 1995) on the keys."""
 
 from homerounds.heuristics.paper.decoder import Decoder
-from homerounds.heuristics.paper.population import Population, copy_keys, reflect, score
+from homerounds.heuristics.paper.population import Population, copy_keys, evaluate_keys, reflect
 from homerounds.heuristics.random_numbers import uniform
 from homerounds.routing.day import Day
 from homerounds.routing.jit.decorators import inlined
 
 
 @inlined
-def launch_particle(population: Population, member: int) -> None:
+def initialise_particle(population: Population, member: int) -> None:
     for index in range(population.keys.shape[1]):
         swing = 2 * uniform(population.rng) - 1
         population.velocity[member, index] = swing * population.settings.max_velocity
@@ -25,7 +25,7 @@ def move_particle(day: Day, decoder: Decoder, population: Population, member: in
         speed += settings.c2 * uniform(rng) * (population.leader[index] - keys[index])
         velocity[index] = min(max(speed, -settings.max_velocity), settings.max_velocity)
         keys[index] = reflect(keys[index] + velocity[index])
-    population.costs[member] = score(day, decoder, population, keys)
+    population.costs[member] = evaluate_keys(day, decoder, population, keys)
     if population.costs[member] < population.memory_costs[member]:
         population.memory_costs[member] = population.costs[member]
         copy_keys(keys, own_best)

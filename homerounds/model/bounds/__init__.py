@@ -1,1 +1,1 @@
-"""Lower bounds by column generation."""
+"""Lower bounds by column generation, on a relaxation of the day."""

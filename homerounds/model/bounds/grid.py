@@ -1,4 +1,4 @@
-"""A relaxed day on a grid of time, which every real plan maps into at no higher cost.
+"""A time-discretised relaxation of the day, which every real plan maps into at no higher cost.
 
 A start maps to the cell that it falls in. Steps are rounded down and each cell costs the least of its times, so
 the mapped route keeps every rule. Legs become shortest paths, so that a route with a visit left out of it is
@@ -38,7 +38,7 @@ TERMS = record(
 )
 
 
-class Fineness(NamedTuple):
+class Resolution(NamedTuple):
     minutes: float  # in a cell
     memory: int  # a route may not come back to a task while it stays among that task's nearest so many
     departure_minutes: float  # how finely the time of leaving is known, for the day's length
@@ -63,14 +63,14 @@ class Graph(Bundle):
     departures: Floats  # the edges of the ranges in which the caregiver may leave
 
 
-class Roads:
+class ShortestPaths:
     """Shortest paths through tasks, between tasks and then one base for each kind of caregiver."""
 
     def __init__(self, tables: Tables, day: Day, cutoff: float) -> None:
         self.day, self.count = day, int(day.rules["tasks"])
         self.tasks = day.tasks[: self.count]
-        _, self.spokesmen, self.headcounts = np.unique(day.staff["kind"], return_index=True, return_counts=True)
-        nodes = day.tasks[np.concatenate([np.arange(self.count), self.count + 2 * self.spokesmen])]
+        _, self.representatives, self.headcounts = np.unique(day.staff["kind"], return_index=True, return_counts=True)
+        nodes = day.tasks[np.concatenate([np.arange(self.count), self.count + 2 * self.representatives])]
         between = np.ix_(nodes["place"], nodes["place"])
         self.steps = self._shortest(day.minutes[between] + nodes["duration"][:, None])
         self.costs = self._shortest(day.km[between] * day.rules["km_rate"])
@@ -87,14 +87,14 @@ class Roads:
 
 
 class Grid:
-    def __init__(self, roads: Roads, fineness: Fineness) -> None:
-        self.roads, self.fineness = roads, fineness
-        self.width = max(fineness.minutes, (roads.upper.max() - roads.lower.min()) / MOST_CELLS)
-        self.origin = math.floor(roads.lower.min() / self.width) * self.width
-        self.cells = max(0, int(self.last_cell(roads.upper.max()))) + 1
-        steps = self.whole_cells(roads.steps[: roads.count, : roads.count])
+    def __init__(self, paths: ShortestPaths, resolution: Resolution) -> None:
+        self.paths, self.resolution = paths, resolution
+        self.width = max(resolution.minutes, (paths.upper.max() - paths.lower.min()) / MOST_CELLS)
+        self.origin = math.floor(paths.lower.min() / self.width) * self.width
+        self.cells = max(0, int(self.last_cell(paths.upper.max()))) + 1
+        steps = self.whole_cells(paths.steps[: paths.count, : paths.count])
         # A task that can be left in no time could be repeated for ever. It is left out, which only relaxes.
-        self.kept = np.where(roads.rivals, 1, steps).min(axis=1) >= 1
+        self.kept = np.where(paths.rivals, 1, steps).min(axis=1) >= 1
         self.start_costs = self._start_costs()
 
     def whole_cells(self, minutes: Floats) -> Integers:
@@ -105,29 +105,29 @@ class Grid:
 
     def _start_costs(self) -> Floats:
         """[task, cell]; infinite where the task cannot start."""
-        roads, tasks, cells = self.roads, self.roads.tasks[:, None], np.arange(self.cells)
+        paths, tasks, cells = self.paths, self.paths.tasks[:, None], np.arange(self.cells)
         begins, ends = self.origin + (cells - NUDGE) * self.width, self.origin + (cells + 1) * self.width
         costs = tasks["early_rate"] * np.maximum(0, tasks["earliest"] - ends)
         costs += tasks["late_rate"] * np.maximum(0, begins - tasks["latest"])
-        first, last = self.whole_cells(roads.lower - self.origin), self.last_cell(roads.upper)
+        first, last = self.whole_cells(paths.lower - self.origin), self.last_cell(paths.upper)
         costs[(cells < first[:, None]) | (cells > last[:, None])] = np.inf
         return costs
 
     def graph(self, kind: int) -> Graph:
-        roads, who, base = self.roads, self.roads.spokesmen[kind], self.roads.count + kind
-        tasks = np.flatnonzero(self.kept & np.isfinite(roads.day.surcharge[:, who]))
-        between, surcharge = np.ix_(tasks, tasks), roads.day.surcharge[tasks, who]
+        paths, who, base = self.paths, self.paths.representatives[kind], self.paths.count + kind
+        tasks = np.flatnonzero(self.kept & np.isfinite(paths.day.surcharge[:, who]))
+        between, surcharge = np.ix_(tasks, tasks), paths.day.surcharge[tasks, who]
         near, bit_of, barred = self._memories(tasks)
         return Graph(
             terms=self._terms(who),
             tasks=tasks,
-            durations=roads.tasks["duration"][tasks],
-            costs=roads.costs[between] + surcharge,
-            steps=self.whole_cells(roads.steps[between]),
-            out_costs=roads.costs[base, tasks] + surcharge,
-            out_minutes=roads.steps[base, tasks],
-            home_costs=roads.costs[tasks, base],
-            home_minutes=roads.steps[tasks, base],
+            durations=paths.tasks["duration"][tasks],
+            costs=paths.costs[between] + surcharge,
+            steps=self.whole_cells(paths.steps[between]),
+            out_costs=paths.costs[base, tasks] + surcharge,
+            out_minutes=paths.steps[base, tasks],
+            home_costs=paths.costs[tasks, base],
+            home_minutes=paths.steps[tasks, base],
             near=near,
             bit_of=bit_of,
             barred=barred,
@@ -136,11 +136,11 @@ class Grid:
 
     def _memories(self, tasks: Integers) -> tuple[Integers, NDArray[np.int16], NDArray[np.int16]]:
         """Bit 0 of a memory is kept for a break that is still to be taken."""
-        between, windows = np.ix_(tasks, tasks), self.roads.tasks[tasks]
-        steps, rivals = self.roads.steps[between], self.roads.rivals[between]
+        between, windows = np.ix_(tasks, tasks), self.paths.tasks[tasks]
+        steps, rivals = self.paths.steps[between], self.paths.rivals[between]
         opens = windows["earliest"]
         distance = steps + steps.T + np.abs(opens[:, None] - opens) / 2 + np.eye(len(tasks)) * 1e12
-        size = max(0, min(self.fineness.memory, len(tasks) - 1))
+        size = max(0, min(self.resolution.memory, len(tasks) - 1))
         near = np.zeros((len(tasks), size + 1), np.int64)
         near[:, 1:] = np.argsort(distance, axis=1, kind="stable")[:, :size]
         bit_of, barred = np.zeros(rivals.shape, np.int16), np.zeros(rivals.shape, np.int16)
@@ -151,26 +151,26 @@ class Grid:
         return near, bit_of, barred
 
     def _terms(self, who: int) -> Row:
-        day, terms = self.roads.day, new_row(TERMS)
+        day, terms = self.paths.day, new_row(TERMS)
         for name in set(TERMS.names or ()) & set(day.staff.dtype.names):
             terms[name] = day.staff[name][who]
         terms["origin"], terms["width"] = self.origin, self.width
-        terms["shift_end"] = day.tasks["ceiling"][self.roads.count + 2 * who + 1]
+        terms["shift_end"] = day.tasks["ceiling"][self.paths.count + 2 * who + 1]
         terms["break_over"] = day.staff["break_earliest"][who] + day.staff["break_duration"][who]
         return terms
 
     def _departures(self, who: int) -> Floats:
         """Any edges give a valid bound. They are put where leaving sooner starts to make the day too long."""
-        day, tasks = self.roads.day, self.roads.tasks
-        caregiver, shift_start = day.staff[who], day.tasks["floor"][self.roads.count + 2 * who]
+        day, tasks = self.paths.day, self.paths.tasks
+        caregiver, shift_start = day.staff[who], day.tasks["floor"][self.paths.count + 2 * who]
         free_minutes = min(
             caregiver["max_minutes"], caregiver["base_minutes"] if caregiver["overtime_rate"] else np.inf
         )
         closes = np.where(np.isfinite(tasks["latest"]), tasks["latest"], tasks["earliest"] + 8 * 60)
         first = max(shift_start, tasks["earliest"].min() - 60)
-        last = min((closes + tasks["duration"]).max() + 45, day.tasks["ceiling"][self.roads.count + 2 * who + 1])
+        last = min((closes + tasks["duration"]).max() + 45, day.tasks["ceiling"][self.paths.count + 2 * who + 1])
         last -= free_minutes
         if last <= first:
             return np.array([shift_start, np.inf])
-        count = min(MOST_DEPARTURES, math.ceil((last - first) / self.fineness.departure_minutes))
+        count = min(MOST_DEPARTURES, math.ceil((last - first) / self.resolution.departure_minutes))
         return np.array([shift_start, *np.linspace(first, last, count + 1)[1:], np.inf])

@@ -1,4 +1,4 @@
-"""The linear program that mixes relaxed routes. It only proposes prices: no bound rests on its being solved right."""
+"""The restricted master LP of column generation. It only proposes duals: no bound rests on its being solved right."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,22 +9,25 @@ from numpy.typing import NDArray
 
 from homerounds.instances.tables import Floats, Integers
 from homerounds.model.bounds.grid import Grid
-from homerounds.model.bounds.thresholds import Thresholds
+from homerounds.model.bounds.time_cuts import TimeCuts
 from homerounds.model.program import Program, add_columns, compressed
 from homerounds.routing.budget import Budget
 from homerounds.routing.jit.decorators import Rows
 
 _PIVOTS_AT_A_TIME = 1000
+# A cut is dropped once it has been slack for so many rounds with so small a share of the largest dual; and only in
+# batches, since each deletion costs HiGHS its factorisation.
+_SLACK_ROUNDS, _NEGLIGIBLE_DUAL, _LEAST_DROPPED = 3, 0.02, 20
 _PRIMAL_SIMPLEX = 4  # which goes on from the last solution when routes are added
 
 
-class Prices(NamedTuple):
+class Duals(NamedTuple):
     tasks: Floats  # what a route earns for each task
-    rows: Floats  # of the threshold rows; never negative
+    rows: Floats  # of the time cuts; never negative
 
-    def toward(self, other: "Prices", share: float) -> "Prices":
+    def toward(self, other: "Duals", share: float) -> "Duals":
         rows = np.pad(self.rows, (0, len(other.rows) - len(self.rows)))
-        return Prices(self.tasks + share * (other.tasks - self.tasks), rows + share * (other.rows - rows))
+        return Duals(self.tasks + share * (other.tasks - self.tasks), rows + share * (other.rows - rows))
 
 
 @dataclass(frozen=True)
@@ -35,21 +38,21 @@ class Columns:
 
 
 class Master:
-    """Rows: tasks, kinds, the count of staff, the choice of a worst lateness, and then thresholds."""
+    """Rows: tasks, kinds, the count of staff, the choice of a worst lateness, and then the time cuts."""
 
-    def __init__(self, grid: Grid, thresholds: Thresholds) -> None:
-        roads, program = grid.roads, Program()
-        self.grid, self.thresholds, self.count = grid, thresholds, roads.count
-        self.staff_row = self.count + len(roads.headcounts)
+    def __init__(self, grid: Grid, time_cuts: TimeCuts) -> None:
+        paths, program = grid.paths, Program()
+        self.grid, self.time_cuts, self.count = grid, time_cuts, paths.count
+        self.staff_row = self.count + len(paths.headcounts)
         # A shortfall and a surplus for each task; their costs hold its price near the best so far.
         short, over = ([program.variable() for _ in range(self.count)] for _ in range(2))
-        self.levels = [program.variable(cost) for cost in thresholds.level_costs]
-        idle = [program.variable(wage) for wage in roads.day.staff["wage"][roads.spokesmen]]
-        for number, task in enumerate(roads.tasks):
+        self.levels = [program.variable(cost) for cost in time_cuts.level_costs]
+        idle = [program.variable(wage) for wage in paths.day.staff["wage"][paths.representatives]]
+        for number, task in enumerate(paths.tasks):
             skip = [] if task["required"] else [(program.variable(task["penalty"]), 1)]
             need = float(grid.kept[number])
             program.row([(short[number], 1), (over[number], -1), *skip], need, need)
-        for column, headcount in zip(idle, roads.headcounts, strict=True):
+        for column, headcount in zip(idle, paths.headcounts, strict=True):
             program.row([(column, 1)], upper=headcount)
         program.row([(column, 1) for column in idle])
         program.row([(column, 1) for column in self.levels], 1, 1)
@@ -57,7 +60,7 @@ class Master:
         self.highs = program.to_highs(
             presolve="off", simplex_strategy=_PRIMAL_SIMPLEX, simplex_iteration_limit=_PIVOTS_AT_A_TIME
         )
-        self._idle = np.zeros(0, np.int64)  # for each threshold row, how many solutions in a row have left it room
+        self._idle = np.zeros(0, np.int64)  # for each cut, how many solutions in a row have left it room
         self.stops, self.routes = np.zeros((0, 3), np.int64), 0
         self.value, self._shares, self._duals, self._reduced = np.inf, np.zeros(0), np.zeros(0), np.zeros(0)
 
@@ -65,12 +68,12 @@ class Master:
         self.highs.changeRowBounds(self.staff_row, fewest, most)
         self._duals = np.zeros(0)
 
-    def hold_near(self, prices: Floats, reach: float) -> None:
-        lowest = np.where(self.thresholds.tied, prices - reach, np.maximum(prices - reach, 0))
+    def set_box_step(self, prices: Floats, reach: float) -> None:
+        lowest = np.where(self.time_cuts.tied, prices - reach, np.maximum(prices - reach, 0))
         costs = np.concatenate([np.maximum(prices, 0) + reach, -lowest])
         self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
-    def solve(self, budget: Budget) -> Prices | None:
+    def solve(self, budget: Budget) -> Duals | None:
         """None if the budget ran out or HiGHS failed."""
         self.highs.run()
         while self.highs.getModelStatus() == highspy.HighsModelStatus.kIterationLimit and not budget.spent:
@@ -80,15 +83,15 @@ class Master:
         found = self.highs.getSolution()
         self._shares, self._duals, self._reduced = map(np.array, (found.col_value, found.row_dual, found.col_dual))
         self.value = self.highs.getObjectiveValue()
-        return Prices(self._duals[: self.count] * self.grid.kept, np.maximum(0, -self._duals[self.staff_row + 2 :]))
+        return Duals(self._duals[: self.count] * self.grid.kept, np.maximum(0, -self._duals[self.staff_row + 2 :]))
 
-    def add_routes(self, columns: Columns, most: int) -> int:
+    def add_route_columns(self, columns: Columns, most: int) -> int:
         """Add the best of those that would lower the program's value, and return how many."""
         count = len(columns.costs)
         matrix = np.zeros((count, self.staff_row + 2))
         np.add.at(matrix, (columns.stops[:, 0], columns.stops[:, 1]), 1)
         matrix[np.arange(count), self.count + columns.kinds] = matrix[:, self.staff_row] = 1
-        matrix = np.hstack([matrix, self.thresholds.coefficients(self.thresholds.rows, columns.stops, count)])
+        matrix = np.hstack([matrix, self.time_cuts.coefficients(self.time_cuts.rows, columns.stops, count)])
         reduced = columns.costs - (matrix * self._duals).sum(axis=1) if len(self._duals) else -np.ones(count)
         best = np.argsort(reduced, kind="stable")[:most]
         best = best[reduced[best] < -1e-6]
@@ -97,32 +100,32 @@ class Master:
         self.routes += len(best)
         return len(best)
 
-    def add_broken_rows(self) -> int:
+    def separate_cuts(self) -> int:
         """Judged by the last solution, in which routes added since have no share."""
         shares = np.pad(self._shares, (0, self.first_route + self.routes - len(self._shares)))
-        rows: Rows = self.thresholds.broken(self.stops, shares[self.first_route :], shares[self.levels])
+        rows: Rows = self.time_cuts.broken(self.stops, shares[self.first_route :], shares[self.levels])
         if len(rows):
             matrix = np.zeros((len(rows), len(shares)))
-            matrix[:, self.levels] = self.thresholds.level_coefficients(rows).T
-            matrix[:, self.first_route :] = self.thresholds.coefficients(rows, self.stops, self.routes).T
+            matrix[:, self.levels] = self.time_cuts.level_coefficients(rows).T
+            matrix[:, self.first_route :] = self.time_cuts.coefficients(rows, self.stops, self.routes).T
             self.highs.addRows(len(rows), np.full(len(rows), -np.inf), np.zeros(len(rows)), *compressed(matrix))
-            self.thresholds.rows = np.concatenate([self.thresholds.rows, rows])
+            self.time_cuts.rows = np.concatenate([self.time_cuts.rows, rows])
         return len(rows)
 
-    def drop_idle_rows(self, prices: Floats) -> NDArray[np.bool_]:
+    def drop_slack_cuts(self, prices: Floats) -> NDArray[np.bool_]:
         """Call right after `solve`. Rows go that have long had room and whose price is gone. Returns which stay."""
         first, slack = self.staff_row + 2, np.array(self.highs.getSolution().row_value)
         self._idle = np.where(slack[first:] < -1e-4, np.pad(self._idle, (0, len(prices) - len(self._idle))) + 1, 0)
-        idle = (self._idle > 3) & (prices < 0.02 * prices.max(initial=0))
-        if idle.sum() < 20:
+        idle = (self._idle > _SLACK_ROUNDS) & (prices < _NEGLIGIBLE_DUAL * prices.max(initial=0))
+        if idle.sum() < _LEAST_DROPPED:
             return np.ones(len(prices), bool)
         gone = (first + np.flatnonzero(idle)).astype(np.int32)
         self.highs.deleteRows(len(gone), gone)
-        self.thresholds.rows, self._idle = self.thresholds.rows[~idle], self._idle[~idle]
+        self.time_cuts.rows, self._idle = self.time_cuts.rows[~idle], self._idle[~idle]
         self._duals = np.delete(self._duals, gone)
         return ~idle
 
-    def drop_poor_routes(self, keep: int) -> None:
+    def drop_poor_columns(self, keep: int) -> None:
         """Call right after `solve`."""
         if self.routes > 2 * keep:
             reduced = self._reduced[self.first_route :]

@@ -4,17 +4,15 @@ Compiled code allocates nothing: its arrays are made in Python. That lets Numba 
 which would otherwise cost more than the work itself in functions that take records of arrays.
 """
 
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numba
 import numpy as np
 
 from homerounds.routing.jit.cache import QuickCache, code_folder
-from homerounds.routing.jit.subroutine import register
+from homerounds.routing.jit.subroutine import Function, register
 
-Function = TypeVar("Function", bound=Callable[..., Any])
 # A NumPy record, or an array of them. Their fields are known to Numba but not to a type checker.
 Row = Any
 Rows = Any

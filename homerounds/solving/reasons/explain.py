@@ -5,7 +5,7 @@ from homerounds.instances.tables import Orders, TimedRoute
 from homerounds.routing.budget import Budget
 from homerounds.routing.timing_constraints import Rule
 from homerounds.solving.reasons.causes import listed, proved_cause
-from homerounds.solving.reasons.misses import Miss, Openings
+from homerounds.solving.reasons.misses import Insertions, Miss
 from homerounds.solving.reasons.named_constraints import NamedConstraints
 
 _CHANGES = {
@@ -26,7 +26,7 @@ def explain(
     left_out = sorted(set(range(len(visits))) - made, key=lambda visit: (visits[visit].skip_cost is not None, visit))
     if not left_out:
         return [], None
-    openings, reasons, fuller = Openings(constraints, timed), [], None
+    insertions, reasons, fuller = Insertions(constraints, timed), [], None
     for visit in left_out:
         if budget.spent:
             reason = "no room was found, and there was no time left to work out why"
@@ -34,10 +34,10 @@ def explain(
         elif cause := proved_cause(constraints, visit, made):
             reasons.append(cause)
         else:
-            miss = openings.nearest_miss(visit, budget.part(0.5 / (len(left_out) - len(reasons))))
-            reasons.append(_by_miss(constraints, visit, miss, openings.orders))
+            miss = insertions.nearest_miss(visit, budget.part(0.5 / (len(left_out) - len(reasons))))
+            reasons.append(_by_miss(constraints, visit, miss, insertions.orders))
             if miss and not miss.easing and visits[visit].skip_cost is None:
-                fuller = fuller or miss.applied(openings.orders, visit)
+                fuller = fuller or miss.applied(insertions.orders, visit)
     return reasons, fuller
 
 

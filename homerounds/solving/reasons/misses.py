@@ -1,4 +1,4 @@
-"""The opening in a plan that comes nearest to taking a visit, and the least change of rules that would let it."""
+"""The insertion in a plan that comes nearest to taking a visit, and the least change of rules that would let it."""
 
 import math
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ from homerounds.routing.timing_constraints import MIDNIGHT, Arc, Rule
 from homerounds.solving.reasons.named_constraints import NamedConstraints
 from homerounds.solving.reasons.temporal_network import least_easing
 
-_MOST_OPENINGS, _MOST_TRIALS = 40, 400
+_MOST_INSERTIONS, _MOST_TRIALS = 40, 400
 _MOST_MOVED = 25  # visits
 _COLUMNS = ("who", "position", "before", "after", "free", "due", "spare_minutes", "spare_km", "spare_load")
 
@@ -35,7 +35,7 @@ class Miss(NamedTuple):
         return orders
 
 
-class Openings:
+class Insertions:
     """Every gap of a plan. A quick estimate ranks them, and the best are then tried against all the rules."""
 
     def __init__(self, constraints: NamedConstraints, timed: list[TimedRoute]) -> None:
@@ -79,7 +79,7 @@ class Openings:
             yield who, position, *leg, frees[position], dues[position], *spares
 
     def nearest_miss(self, visit: int, budget: Budget) -> Miss | None:
-        """A spent budget ends the search only once it has found a miss, or has tried a few openings."""
+        """A spent budget ends the search only once it has found a miss, or has tried a few insertions."""
         best = None
         for trial, (places, breaks, easing) in enumerate(self._trials(visit)):
             if best and (len(easing), sum(easing.values())) >= best.size:
@@ -94,8 +94,8 @@ class Openings:
     def _trials(self, number: int) -> Iterator[tuple[dict[int, int], dict[int, int], dict[Rule, float]]]:
         """Where the visit and the breaks would go, and the rules other than times that this breaks."""
         gap, visit, (ranked, over_km, over_load) = self._gap, self.constraints.visits[number], self._ranked(number)
-        most = _MOST_OPENINGS if visit.needed == 1 else 12
-        # The best opening of each caregiver comes first, so that a team can be made of different ones.
+        most = _MOST_INSERTIONS if visit.needed == 1 else 12
+        # The best insertion of each caregiver comes first, so that a team can be made of different ones.
         best_of: dict[int, int] = {}
         for index, who in zip(ranked, gap["who"][ranked].tolist(), strict=True):
             best_of.setdefault(who, index)

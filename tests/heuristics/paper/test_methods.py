@@ -22,7 +22,7 @@ def decoded(instance, order, owners):
     island = Island(compiled, Parameters(), 0, 0)
     ranks = np.argsort(order) / len(order)
     island.population.leader[:] = [*ranks, *((np.array(owners) - 0.5) / len(instance.caregivers))]
-    island.tally["leader_cost"] = 1e300
+    island.counters["leader_cost"] = 1e300
     island.advance("ga", 1)
     return [[visit + 1 for visit in route] for route in visit_orders(compiled, island.population.best)]
 

@@ -9,9 +9,9 @@ from pytest import approx
 
 from homerounds import generate, read, solve, validate
 from homerounds.instances.tables import tabulate
-from homerounds.model.bounds.generation import FINENESS, Bounds
-from homerounds.model.bounds.grid import Fineness
-from homerounds.model.exact.proof import RouteProof
+from homerounds.model.bounds.column_generation import RESOLUTIONS, Bounds
+from homerounds.model.bounds.grid import Resolution
+from homerounds.model.enumeration.proof import RouteProof
 from homerounds.model.limits import quick_bound
 from homerounds.routing.budget import Budget
 from homerounds.routing.day import build_day
@@ -22,11 +22,11 @@ from tests.support.oracle import CASES, best_timed, solved_case
 from tests.support.reference import paper_optima
 
 
-def bounds_of(instance, cutoff, fineness=FINENESS[:2], looks=None):
+def bounds_of(instance, cutoff, resolution=RESOLUTIONS[:2], looks=None):
     """The cutoff is set well above the optimum, so that it cannot hide a bound that is too high."""
     tables = tabulate(instance)
     bounds = Bounds(tables, build_day(tables), cutoff, threads=1)
-    for level in fineness:
+    for level in resolution:
         bounds.tighten(level, Budget(looks=looks))
     return bounds
 
@@ -36,10 +36,10 @@ def test_no_bound_passes_brute_force_however_soon_it_is_stopped(rule, seed):
     instance, optimum = solved_case(rule, seed)
     assert quick_bound(tabulate(instance)) <= optimum + 1e-7
     if optimum < math.inf:
-        dice = random.Random(seed)
-        odd = Fineness(dice.choice([0.3, 2.5, 7, 30]), dice.randint(0, 3), dice.choice([3, 60]))
-        for fineness, looks in ((FINENESS[:2], None), ([odd], None), ([odd], dice.randint(1, 200))):
-            assert bounds_of(instance, 1.5 * optimum + 20, fineness, looks).bound <= optimum + 1e-7
+        rng = random.Random(seed)
+        odd = Resolution(rng.choice([0.3, 2.5, 7, 30]), rng.randint(0, 3), rng.choice([3, 60]))
+        for resolution, looks in ((RESOLUTIONS[:2], None), ([odd], None), ([odd], rng.randint(1, 200))):
+            assert bounds_of(instance, 1.5 * optimum + 20, resolution, looks).bound <= optimum + 1e-7
 
 
 @pytest.mark.parametrize(("rule", "seed"), CASES)
@@ -51,10 +51,10 @@ def test_routes_find_and_prove_the_brute_force_optimum_with_no_plan_to_start_fro
         assert optimum == math.inf or schedule.objective == approx(optimum, abs=1e-4)
         return
     bounds = bounds_of(instance, 1.5 * optimum + 20, looks=[None, 3, 0][seed % 3])
-    outcome = RouteProof(bounds, FINENESS[1], most_routes=1000).run(Budget())
+    outcome = RouteProof(bounds, RESOLUTIONS[1], most_routes=1000).run(Budget())
     assert (outcome.bound, best_timed(instance, outcome.orders)) == approx((optimum, optimum), abs=1e-4)
-    assert RouteProof(bounds, FINENESS[1], most_routes=1000).run(Budget(looks=2)).bound <= optimum + 1e-7
-    assert RouteProof(bounds, FINENESS[1], most_routes=2).run(Budget()).bound <= optimum + 1e-7
+    assert RouteProof(bounds, RESOLUTIONS[1], most_routes=1000).run(Budget(looks=2)).bound <= optimum + 1e-7
+    assert RouteProof(bounds, RESOLUTIONS[1], most_routes=2).run(Budget()).bound <= optimum + 1e-7
 
 
 @pytest.mark.parametrize("seed", seeds(10, 40))
@@ -62,7 +62,7 @@ def test_routes_and_search_agree_on_days_past_brute_force(seed):
     instance = mixed_day(seed, visits=7, without=("links", "teams", "worst"))
     found = solve(instance, "lns", iterations=20_000, threads=1)
     if found.status in ("feasible", "optimal"):
-        outcome = RouteProof(bounds_of(instance, found.objective + 30), FINENESS[1]).run(Budget())
+        outcome = RouteProof(bounds_of(instance, found.objective + 30), RESOLUTIONS[1]).run(Budget())
         assert outcome.bound <= found.objective + 1e-6
         assert best_timed(instance, outcome.orders) == approx(outcome.bound, abs=1e-4)
 
@@ -102,7 +102,7 @@ def test_the_bound_sees_each_rule(visits, caregivers, more, optimum):
     instance = day(visits, caregivers, **more)
     assert solve(instance, "milp", time_limit=60).objective == approx(optimum)
     # With the rule left out, each of these days costs a third of its optimum or less.
-    assert 0.5 * optimum < bounds_of(instance, 2 * optimum, FINENESS).bound <= optimum
+    assert 0.5 * optimum < bounds_of(instance, 2 * optimum, RESOLUTIONS).bound <= optimum
 
 
 def test_exact_proves_the_optima_up_to_15_patients(data):
@@ -127,7 +127,7 @@ def test_no_bound_passes_a_known_solution(data):
     for instance, cost in known_solutions(data):
         assert quick_bound(tabulate(instance)) <= cost
         if len(instance.visits) <= 35:
-            assert bounds_of(instance, 1.2 * cost, FINENESS[:1]).bound <= cost + 1e-5
+            assert bounds_of(instance, 1.2 * cost, RESOLUTIONS[:1]).bound <= cost + 1e-5
 
 
 @pytest.mark.parametrize("visits", [70, 700])

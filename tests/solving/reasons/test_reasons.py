@@ -144,11 +144,11 @@ def test_an_optional_visit_that_fits_is_left_out_for_its_price():
 
 
 def overfull_day(seed, visits):
-    dice = random.Random(seed)
-    rules = {"windows", *(rule for rule in RULES if dice.random() < 0.4 and rule != "skip_cost")}
-    data = json.loads(instance_json(random_day(seed, rules | {dice.choice(["max_hours", "shifts", "max_km"])}, visits)))
+    rng = random.Random(seed)
+    rules = {"windows", *(rule for rule in RULES if rng.random() < 0.4 and rule != "skip_cost")}
+    data = json.loads(instance_json(random_day(seed, rules | {rng.choice(["max_hours", "shifts", "max_km"])}, visits)))
     for visit in data["visits"]:
-        visit.update(duration=visit["duration"] * 1.5, may_be_late=dice.random() < 0.2, may_be_early=False)
+        visit.update(duration=visit["duration"] * 1.5, may_be_late=rng.random() < 0.2, may_be_early=False)
     return data
 
 

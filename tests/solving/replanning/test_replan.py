@@ -141,11 +141,11 @@ def test_bad_input(today, options, message):
         replan(today, OLD, **options)
 
 
-def upset(instance, dice, now):
+def upset(instance, rng, now):
     data = json.loads(instance_json(instance))
-    caregiver = dice.choice(data["caregivers"])
-    caregiver["shift_end"] = max(caregiver.get("shift_start", 0), now + dice.choice([0, 0, 60]))
-    dice.choice(data["visits"])["duration"] += dice.choice([0, 40])
+    caregiver = rng.choice(data["caregivers"])
+    caregiver["shift_end"] = max(caregiver.get("shift_start", 0), now + rng.choice([0, 0, 60]))
+    rng.choice(data["visits"])["duration"] += rng.choice([0, 40])
     if "places" not in data.get("travel", {}):
         data["visits"].append({"id": "urgent", "x": 2, "y": 3, "duration": 20, "latest": now})
     return parse_instance(data)
@@ -153,13 +153,13 @@ def upset(instance, dice, now):
 
 @pytest.mark.parametrize("seed", [*seeds(30, 150), 315])
 def test_on_any_day_the_past_stays_and_the_rest_is_valid(seed):
-    dice, instance = random.Random(seed), mixed_day(seed, visits=7)
-    old, now = solve(instance, "lns", **QUICK), dice.uniform(470, 760)
+    rng, instance = random.Random(seed), mixed_day(seed, visits=7)
+    old, now = solve(instance, "lns", **QUICK), rng.uniform(470, 760)
     if old.status in ("feasible", "optimal"):
         same = replan(instance, old, now, change_cost=1e4, move_cost=1e6, **QUICK)
         assert {key: starts(same).get(key) for key in starts(old)} == approx(starts(old))
         assert validate(instance, same).excused == ()
-    today = upset(instance, dice, now)
+    today = upset(instance, rng, now)
     revised = replan(today, old, now, **QUICK)
     assert {violation.cause for violation in validate(today, revised).violations} <= {"unserved"}
     before, after = ({key: start for key, start in starts(each).items() if start < now} for each in (old, revised))

@@ -1,13 +1,13 @@
-"""Raises the bound of whichever count of staff is lowest, by listing routes within ever wider gaps."""
+"""Raises the bound of whichever count of staff is lowest, by enumerating routes within ever wider gaps."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from homerounds.instances.tables import Orders
-from homerounds.model.bounds.generation import Bounds, Certificate
-from homerounds.model.bounds.grid import Fineness, Grid
-from homerounds.model.exact.listing import CANDIDATE, list_routes, new_listing
-from homerounds.model.exact.partition import assigned, new_partition, search_partitions, skip_candidates
+from homerounds.model.bounds.column_generation import Bounds, Certificate
+from homerounds.model.bounds.grid import Grid, Resolution
+from homerounds.model.enumeration.routes import CANDIDATE, enumerate_routes, new_enumeration
+from homerounds.model.enumeration.set_partitioning import assigned, new_partition, search_partitions, skip_candidates
 from homerounds.model.outcome import Outcome
 from homerounds.routing.budget import Budget
 from homerounds.routing.jit.decorators import Rows
@@ -16,6 +16,9 @@ MOST_ROUTES = 2_000_000  # about 400 MB at the peak
 _BATCH = 1_000_000
 _LOOKS = 20  # what a batch counts for on a budget with no clock
 _WIDENING = 1.3
+_FIRST_GAP, _LEAST_GAP = 0.01, 1 / 20  # as shares of the best cost, and of the whole gap to it
+_NEARLY_WHOLE = 1.1  # a gap within this factor of the whole one is not worth a search of its own
+_FULL = 0.7  # with this share of the room still taken after dropping dominated routes, give up
 _ROUNDING = 1e-8
 
 
@@ -24,12 +27,12 @@ class OutOfRoom(Exception):
 
 
 class RouteProof:
-    def __init__(self, bounds: Bounds, fineness: Fineness, most_routes: int = MOST_ROUTES) -> None:
-        """`fineness` must be no coarser than any that the bounds have used, so that each task that earns is kept."""
-        self.bounds, self.day, self.grid = bounds, bounds.roads.day, Grid(bounds.roads, fineness)
+    def __init__(self, bounds: Bounds, resolution: Resolution, most_routes: int = MOST_ROUTES) -> None:
+        """`resolution` must be no coarser than any that the bounds have used, so that each task that earns is kept."""
+        self.bounds, self.day, self.grid = bounds, bounds.paths.day, Grid(bounds.paths, resolution)
         self.by_staff, self.best = bounds.by_staff.copy(), bounds.cutoff
         self.orders: Orders | None = None
-        self._found = np.zeros(most_routes, CANDIDATE), np.zeros((most_routes, bounds.roads.count), np.int8)
+        self._found = np.zeros(most_routes, CANDIDATE), np.zeros((most_routes, bounds.paths.count), np.int8)
 
     def run(self, budget: Budget) -> Outcome:
         """Out of time or room, the bound is that of the widest gaps that were searched to the end."""
@@ -41,34 +44,34 @@ class RouteProof:
         return Outcome("routes", float(min(self.best, self.by_staff.min())), self.orders)
 
     def _widen(self, staff: int, budget: Budget) -> None:
-        roads = self.bounds.roads
-        unpriced = Certificate(np.zeros(roads.count), self.day.staff["wage"][roads.spokesmen])
-        prices, least_values = self.bounds.certificates.get(staff, unpriced)
-        cheapest = np.sort(np.repeat(least_values, roads.headcounts))[:staff]
-        optional = np.flatnonzero(~roads.tasks["required"])
-        skipping = roads.tasks["penalty"][optional] - prices[optional]
+        paths = self.bounds.paths
+        unpriced = Certificate(np.zeros(paths.count), self.day.staff["wage"][paths.representatives])
+        prices, least_reduced_costs = self.bounds.certificates.get(staff, unpriced)
+        cheapest = np.sort(np.repeat(least_reduced_costs, paths.headcounts))[:staff]
+        optional = np.flatnonzero(~paths.tasks["required"])
+        skipping = paths.tasks["penalty"][optional] - prices[optional]
         floor = prices.sum() + np.minimum(0, skipping).sum() + cheapest.sum()
         # A route of a dear kind stands in for one of the `staff` cheapest, so it is measured against those.
-        floors = np.minimum(least_values, cheapest[-1] if staff else np.inf)
+        floors = np.minimum(least_reduced_costs, cheapest[-1] if staff else np.inf)
         whole = self.best - floor
-        gap = max(_WIDENING * (self.by_staff[staff] - floor), min(whole, 0.01 * self.best), whole / 20)
-        gap = whole if gap > whole / 1.1 else gap
+        gap = max(_WIDENING * (self.by_staff[staff] - floor), min(whole, _FIRST_GAP * self.best), _LEAST_GAP * whole)
+        gap = whole if gap > whole / _NEARLY_WHOLE else gap
         slack = _ROUNDING * max(1.0, self.best)
         routes, orders = self._list(prices, floors if staff else floors[:0], gap + slack, budget)
         skips = skip_candidates(self.day)
         skips["excess"] = np.maximum(0, skipping)
-        partition = new_partition(self.day, np.concatenate([skips, routes]), roads.headcounts, staff)
-        hunt = partition.hunt
-        hunt["floor"], hunt["gap"], hunt["best"] = floor - slack, gap + slack, self.best
+        partition = new_partition(self.day, np.concatenate([skips, routes]), paths.headcounts, staff)
+        state = partition.state
+        state["floor"], state["gap"], state["best"] = floor - slack, gap + slack, self.best
         try:
             while not search_partitions(self.day, partition, 10 * _BATCH):
                 budget.check(_LOOKS)
-                if hunt["full"]:
+                if state["full"]:
                     raise OutOfRoom
         finally:
-            if hunt["best_count"]:
-                chosen = partition.best_choice[: hunt["best_count"]] - len(skips)
-                self.best, self.orders = float(hunt["best"]), self._plan(routes, orders, chosen[chosen >= 0])
+            if state["best_count"]:
+                chosen = partition.best_choice[: state["best_count"]] - len(skips)
+                self.best, self.orders = float(state["best"]), self._plan(routes, orders, chosen[chosen >= 0])
         self.by_staff[staff] = max(self.by_staff[staff], min(floor + gap, self.best))
 
     def _list(
@@ -78,21 +81,21 @@ class RouteProof:
         listed = 0
         for kind, floor in enumerate(floors):
             budget.check(_LOOKS)
-            listing = new_listing(self.grid, kind, prices, self._found)
-            job = listing.job
-            job["floor"], job["limit"], job["listed"] = floor, floor + gap, listed
-            while not list_routes(self.day, listing, _BATCH):
+            enumeration = new_enumeration(self.grid, kind, prices, self._found)
+            state = enumeration.state
+            state["floor"], state["limit"], state["listed"] = floor, floor + gap, listed
+            while not enumerate_routes(self.day, enumeration, _BATCH):
                 budget.check(_LOOKS)
-                if job["listed"] == len(listing.candidates):
-                    job["listed"] = self._drop_needless(job["listed"])
-                    if job["listed"] > 0.7 * len(listing.candidates):
+                if state["listed"] == len(enumeration.candidates):
+                    state["listed"] = self._drop_dominated(state["listed"])
+                    if state["listed"] > _FULL * len(enumeration.candidates):
                         raise OutOfRoom
-            listed = int(job["listed"])
-        routes = self._found[0][: self._drop_needless(listed)]
+            listed = int(state["listed"])
+        routes = self._found[0][: self._drop_dominated(listed)]
         by_length = np.argsort(routes["km"], kind="stable")
         return routes[by_length], self._found[1][by_length]
 
-    def _drop_needless(self, listed: int) -> int:
+    def _drop_dominated(self, listed: int) -> int:
         """Unless lengths are balanced, only the cheapest order of a set of tasks can matter."""
         if self.day.rules["km_spread_rate"] or not listed:
             return listed

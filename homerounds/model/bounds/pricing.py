@@ -1,4 +1,7 @@
-"""The cheapest relaxed route under given prices: labels through time, with ng-route memories against cycles."""
+"""The pricing problem of column generation: the relaxed route with the least reduced cost.
+
+It is a labelling algorithm through time, with ng-route memories against cycles (Baldacci, Mingozzi and Roberti 2011).
+"""
 
 import math
 from dataclasses import dataclass

@@ -1,8 +1,8 @@
-"""Tries every way to split the tasks among listed routes, with a given count of staff.
+"""Set partitioning by depth-first search: every way to split the tasks among given routes and so many staff.
 
-A plan costs at least a known floor, plus each route's excess, plus the spreads. So only choices whose excesses and
-spreads fit within a gap are followed. Where route lengths are balanced, the shortest route is chosen first, which
-confines the others to a narrow band.
+A plan costs at least a known floor, plus each route's excess reduced cost, plus the spreads. So only choices whose
+excesses and spreads fit within a gap are followed. Where route lengths are balanced, the shortest route is chosen
+first, which confines the others to a narrow band.
 """
 
 from collections.abc import Iterable
@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from homerounds.instances.tables import Floats, Integers, Orders
-from homerounds.model.exact.listing import CANDIDATE
+from homerounds.model.enumeration.routes import CANDIDATE
 from homerounds.routing.day import Day
 from homerounds.routing.jit.bundle import Bundle, new_row
 from homerounds.routing.jit.decorators import Row, Rows, entry, inlined, record
@@ -32,14 +32,14 @@ LEVEL = record(
     least_care=float,
     most_care=float,
 )
-HUNT = record(
+STATE = record(
     staff=int, floor=float, gap=float, best=float, best_count=int, depth=int, skips=int, banded=bool, full=bool
 )
 
 
 @dataclass(frozen=True)
 class Partition(Bundle):
-    hunt: Row
+    state: Row
     candidates: Rows
     free: Integers  # caregivers of each kind still to be had; the last entry is for skips
     levels: Rows
@@ -68,52 +68,52 @@ def assigned(day: Day, routes: Iterable[tuple[int, list[int]]]) -> Orders:
 
 def new_partition(day: Day, candidates: Rows, headcounts: Integers, staff: int, by_length: bool = True) -> Partition:
     """The candidates are tried in their order. If that is `by_length`, the skips come first."""
-    count, hunt = int(day.rules["tasks"]), new_row(HUNT)
-    hunt["staff"], hunt["skips"] = staff, (candidates["kind"] == SKIP).sum()
-    hunt["banded"] = by_length and staff > 1 and day.rules["km_spread_rate"] > 0
+    count, state = int(day.rules["tasks"]), new_row(STATE)
+    state["staff"], state["skips"] = staff, (candidates["kind"] == SKIP).sum()
+    state["banded"] = by_length and staff > 1 and day.rules["km_spread_rate"] > 0
     levels = np.zeros(count + 2, LEVEL)
     levels["least_km"] = levels["least_care"] = np.inf
     lists = np.zeros(4 * len(candidates) + count**2, np.int32)
     lists[: len(candidates)] = np.arange(len(candidates))
     levels[0]["end"], levels[0]["task_bit"] = len(candidates), -1
-    if hunt["banded"]:
-        levels[0]["cursor"] = hunt["skips"]
+    if state["banded"]:
+        levels[0]["cursor"] = state["skips"]
     else:
         levels[0]["task_bit"] = 1 << min(range(count), key=lambda task: ((candidates["tasks"] >> task) & 1).sum())
     free = np.append(headcounts, count)
     return Partition(
-        hunt, candidates, free, levels, lists, np.zeros(count, np.int64), np.zeros(count), np.zeros(count, np.int64)
+        state, candidates, free, levels, lists, np.zeros(count, np.int64), np.zeros(count), np.zeros(count, np.int64)
     )
 
 
 @entry
 def search_partitions(day: Day, partition: Partition, work: int) -> bool:
     """Go on for about this many looks at a candidate. True once every choice is tried."""
-    hunt = partition.hunt
-    while work > 0 and not hunt.full:
-        level = partition.levels[hunt.depth]
+    state = partition.state
+    while work > 0 and not state.full:
+        level = partition.levels[state.depth]
         while (
             level.cursor < level.end and not partition.candidates[partition.lists[level.cursor]].tasks & level.task_bit
         ):
             level.cursor += 1
         if level.cursor == level.end:
-            if hunt.depth == 0:
+            if state.depth == 0:
                 return True
-            hunt.depth -= 1
-            partition.free[partition.candidates[partition.levels[hunt.depth].chosen].kind] += 1
+            state.depth -= 1
+            partition.free[partition.candidates[partition.levels[state.depth].chosen].kind] += 1
             continue
         level.chosen, level.cursor, work = partition.lists[level.cursor], level.cursor + 1, work - 10
-        choice, child = partition.candidates[level.chosen], partition.levels[hunt.depth + 1]
-        if _excess_with(day, level, choice) > hunt.gap or (choice.kind != SKIP and level.routes == hunt.staff):
+        choice, child = partition.candidates[level.chosen], partition.levels[state.depth + 1]
+        if _excess_with(day, level, choice) > state.gap or (choice.kind != SKIP and level.routes == state.staff):
             continue
         _choose(level, choice, child)
         if child.tasks == (1 << day.rules.tasks) - 1:
             _keep_if_best(day, partition, child)
             continue
         partition.free[choice.kind] -= 1
-        work -= _narrow(day, partition, level, child)
-        if _pick_task(day, partition, child):
-            hunt.depth += 1
+        work -= _filter_candidates(day, partition, level, child)
+        if _choose_branching_task(day, partition, child):
+            state.depth += 1
         else:
             partition.free[choice.kind] += 1
     return False
@@ -147,30 +147,30 @@ def _choose(level: Row, choice: Row, child: Row) -> None:
 
 @inlined
 def _keep_if_best(day: Day, partition: Partition, level: Row) -> None:
-    hunt, cost = partition.hunt, level.cost + _spreads(day, level)
-    if cost < hunt.best - 1e-9:
-        hunt.best, hunt.best_count, hunt.gap = cost, hunt.depth + 1, min(hunt.gap, cost - hunt.floor)
-        for depth in range(hunt.depth + 1):
+    state, cost = partition.state, level.cost + _spreads(day, level)
+    if cost < state.best - 1e-9:
+        state.best, state.best_count, state.gap = cost, state.depth + 1, min(state.gap, cost - state.floor)
+        for depth in range(state.depth + 1):
             partition.best_choice[depth] = partition.levels[depth].chosen
 
 
 @inlined
-def _narrow(day: Day, partition: Partition, level: Row, child: Row) -> int:
+def _filter_candidates(day: Day, partition: Partition, level: Row, child: Row) -> int:
     """Give the child the candidates that still fit, and return how many were looked at."""
-    hunt, lists = partition.hunt, partition.lists
-    in_band = hunt.banded and hunt.depth == 0
-    longest = child.least_km + (hunt.gap - child.excess) / day.rules.km_spread_rate if in_band else np.inf
+    state, lists = partition.state, partition.lists
+    in_band = state.banded and state.depth == 0
+    longest = child.least_km + (state.gap - child.excess) / day.rules.km_spread_rate if in_band else np.inf
     end, index, looks, taken = level.end, level.begin, 0, child.tasks
-    hunt.full = 2 * level.end - level.begin > len(lists)
-    while index < level.end and not hunt.full:
-        if in_band and index == hunt.skips:
+    state.full = 2 * level.end - level.begin > len(lists)
+    while index < level.end and not state.full:
+        if in_band and index == state.skips:
             index = level.chosen
         candidate = partition.candidates[lists[index]]
         if candidate.km > longest:
             break
         if not candidate.tasks & taken and partition.free[candidate.kind]:
-            wanted = candidate.kind == SKIP or child.routes < hunt.staff
-            if wanted and _excess_with(day, child, candidate) <= hunt.gap:
+            wanted = candidate.kind == SKIP or child.routes < state.staff
+            if wanted and _excess_with(day, child, candidate) <= state.gap:
                 lists[end], end = lists[index], end + 1
         index, looks = index + 1, looks + 1
     child.begin, child.cursor, child.end = level.end, level.end, end
@@ -178,7 +178,7 @@ def _narrow(day: Day, partition: Partition, level: Row, child: Row) -> int:
 
 
 @inlined
-def _pick_task(day: Day, partition: Partition, level: Row) -> bool:
+def _choose_branching_task(day: Day, partition: Partition, level: Row) -> bool:
     """Branch on the task with the fewest candidates. False if the tasks that are left cannot all be covered."""
     count, offers, shares = day.rules.tasks, partition.offers, partition.shares
     covered = level.tasks
@@ -203,4 +203,4 @@ def _pick_task(day: Day, partition: Partition, level: Row) -> bool:
             needed += shares[task]
             if offers[task] < fewest:
                 fewest, level.task_bit = offers[task], 1 << task
-    return needed <= partition.hunt.gap
+    return needed <= partition.state.gap

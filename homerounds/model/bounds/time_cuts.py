@@ -1,8 +1,8 @@
-"""Links and worst lateness, as rows on when tasks start.
+"""Links and worst lateness, as cuts on when tasks start: time-indexed precedence constraints.
 
 Write S(i, c) for "task i starts in cell c or later". A tie makes S(other, c) imply S(this, c + gap), and being
 late by some level makes the worst lateness reach that level. Each such implication is a row of the master, added
-when the master's solution breaks it; its price becomes a step in the cost of the task's start.
+when the master's solution breaks it; its dual becomes a step in the cost of the task's start.
 """
 
 import numpy as np
@@ -18,18 +18,18 @@ _LEVEL_MINUTES, _LEVELS = 4.0, 120
 _WORTH_ADDING = 0.03
 
 
-class Thresholds:
+class TimeCuts:
     def __init__(self, grid: Grid) -> None:
-        roads, ties = grid.roads, grid.roads.day.ties
+        paths, ties = grid.paths, grid.paths.day.ties
         self.grid, self.rows = grid, np.zeros(0, ROW)
-        sure = grid.kept & roads.tasks["required"]
-        binding = sure[roads.tie_owners] & sure[ties["other"]] & np.isfinite(ties["after"])
-        self._ties = ties["other"][binding], roads.tie_owners[binding], grid.whole_cells(ties["after"][binding])
-        self.tied = np.isin(np.arange(roads.count), np.concatenate(self._ties[:2]))
-        rate = roads.day.rules["worst_rate"]
+        sure = grid.kept & paths.tasks["required"]
+        binding = sure[paths.tie_owners] & sure[ties["other"]] & np.isfinite(ties["after"])
+        self._ties = ties["other"][binding], paths.tie_owners[binding], grid.whole_cells(ties["after"][binding])
+        self.tied = np.isin(np.arange(paths.count), np.concatenate(self._ties[:2]))
+        rate = paths.day.rules["worst_rate"]
         minutes = _LEVEL_MINUTES * np.arange(_LEVELS if rate else 1)
         self.level_costs = rate * minutes
-        late_from = (np.minimum(roads.tasks["latest"], 1e12)[:, None] + minutes - grid.origin) / grid.width + NUDGE
+        late_from = (np.minimum(paths.tasks["latest"], 1e12)[:, None] + minutes - grid.origin) / grid.width + NUDGE
         self._late_cells = np.clip(np.ceil(late_from), 0, grid.cells).astype(np.int64)
 
     def coefficients(self, rows: Rows, stops: Integers, columns: int) -> Floats:
@@ -52,7 +52,7 @@ class Thresholds:
     def start_prices(self, duals: Floats) -> Floats | float:
         if not len(self.rows):
             return 0.0
-        steps = np.zeros((self.grid.roads.count + 1, self.grid.cells + 1))  # with a spare row for NOBODY
+        steps = np.zeros((self.grid.paths.count + 1, self.grid.cells + 1))  # with a spare row for NOBODY
         np.add.at(steps, (self.rows["task"], self.rows["cell"]), duals)
         np.add.at(steps, (self.rows["implied"], self.rows["implied_cell"]), -duals)
         return np.cumsum(steps[:-1, :-1], axis=1)
@@ -63,7 +63,7 @@ class Thresholds:
     def broken(self, stops: Integers, shares: Floats, level_shares: Floats) -> Rows:
         """The worst broken row of each tie and of each task, when each column is taken by its share."""
         cells = self.grid.cells
-        starts = np.zeros((self.grid.roads.count, cells + 1))
+        starts = np.zeros((self.grid.paths.count, cells + 1))
         np.add.at(starts, (stops[:, 1], stops[:, 2]), shares[stops[:, 0]])
         later = np.cumsum(starts[:, ::-1], axis=1)[:, ::-1]
         rows = []
