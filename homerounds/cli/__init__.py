@@ -11,6 +11,9 @@ from homerounds.cli import days, plans, studies
 from homerounds.cli.console import complain, show_warning
 from homerounds.instances.errors import InputError, InputWarning
 
+# A full garbage collection walks through all of Numba, and would take a third of a second from a solve.
+_RARELY = 1000
+
 app = typer.Typer(
     help="Plan a day of home care: who visits whom, in what order and when.",
     no_args_is_help=True,
@@ -34,6 +37,7 @@ for command in (
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    gc.set_threshold(*gc.get_threshold()[:2], _RARELY)
     warnings.simplefilter("always", InputWarning)
     warnings.showwarning = show_warning
     try:

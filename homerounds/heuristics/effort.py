@@ -40,6 +40,19 @@ class Found:
     convergence: list[Sample] = field(default_factory=list)
     pools: list[Rows] = field(default_factory=list)
 
+    def followed_by(self, seconds: float, later: "Found") -> "Found":
+        """As one search, with the other begun so many seconds after this one."""
+        last = self.convergence[-1] if self.convergence else Sample(evaluations=0, seconds=0, objective=1e300)
+        shifted = [
+            Sample(
+                evaluations=last.evaluations + sample.evaluations,
+                seconds=seconds + sample.seconds,
+                objective=min(last.objective, sample.objective),
+            )
+            for sample in later.convergence
+        ]
+        return Found(later.routes, self.convergence + shifted)
+
     @property
     def still_gaining(self) -> bool:
         """Whether the last part of the effort paid. So it is said to for a search that never got going."""

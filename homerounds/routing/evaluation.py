@@ -23,12 +23,13 @@ def load(day: Day, work: Workspace, orders: Orders) -> float:
 
 def load_timed(day: Day, work: Workspace, routes: Sequence[TimedRoute]) -> float:
     """The same for a valid plan. Its own times are kept unless timing it anew costs no more."""
-    if any(route.visits and route.returns == np.inf for route in routes):
+    working = {route.caregiver for route in routes if route.visits} | set(np.flatnonzero(day.staff["is_out"]).tolist())
+    if not working <= {route.caregiver for route in routes if route.returns < np.inf}:
         return load(day, work, orders_of(routes, len(day.staff)))
     by_caregiver = {route.caregiver: route for route in routes}
     times: list[float] = []
     for who in range(len(day.staff)):
-        route = by_caregiver.get(who, TimedRoute(who, [], [], np.inf, np.inf, None))
+        route = by_caregiver.get(who, TimedRoute(who, [], [], 0.0, 0.0, None))
         times += [route.leaves, *route.starts, route.returns, route.break_start or 0.0]
     return _load(day, work, orders_of(routes, len(day.staff)), np.array(times))
 
@@ -103,7 +104,7 @@ def _adopt_times(day: Day, work: Workspace, times: Floats) -> bool:
 def _price_times(day: Day, plan: Plan, who: int) -> None:
     route, stops, caregiver = plan.routes[who], plan.stops[who], day.staff[who]
     route.time_cost = route.worst = 0.0
-    if route.working and stops[route.size + 1].start < np.inf:
+    if route.working:
         length = stops[route.size + 1].start - stops[0].start
         route.time_cost = caregiver.overtime_rate * max(0.0, length - caregiver.base_minutes)
     for position in range(1, route.size + 1):
@@ -130,9 +131,8 @@ def _routes_of(day: Day, plan: Plan, orders: Orders) -> list[TimedRoute]:
     breaks = np.where(day.staff["has_break"], plan.routes["break_start"], np.nan).tolist()
     for who in np.flatnonzero(plan.routes["working"]).tolist():
         leaves, *starts, returns = starts_of[who, : len(orders[who]) + 2].tolist()
-        if returns < np.inf:
-            pause = None if np.isnan(breaks[who]) else breaks[who]
-            routes.append(TimedRoute(who, orders[who], starts, leaves, returns, pause))
+        pause = None if np.isnan(breaks[who]) else breaks[who]
+        routes.append(TimedRoute(who, orders[who], starts, leaves, returns, pause))
     return routes
 
 

@@ -10,7 +10,7 @@ from homerounds.routing.plan import Plan
 
 MOST_TASKS = 62  # so that a set of them is one integer
 POOLED = record(tasks=int, order=int, kind=int, cost=float, time_cost=float, km=float, care=float)
-_TASK_BITS, _LONGEST_ROUTE = 6, 10  # so that an order is one integer too
+_TASK_BITS, LONGEST_ROUTE = 6, 10  # so that an order is one integer too
 _MOST_SLOTS = 2**19  # 30 MB
 _SCRAMBLE = 0x1E3779B97F4A7C15
 
@@ -39,7 +39,7 @@ def new_route_pool(day: Day) -> Rows:
 def add_to_pool(day: Day, pool: Rows, plan: Plan, who: int) -> None:
     """Of two routes that want one slot, the one with the cheaper times stays."""
     route, kind = plan.routes[who], day.staff[who].kind
-    if not 0 < route.size <= _LONGEST_ROUTE:
+    if not 0 < route.size <= LONGEST_ROUTE:
         return
     tasks = order = 0
     for position in range(route.size, 0, -1):

@@ -208,11 +208,12 @@ def _squeeze(tasks: Rows, caregiver: Row, steps: Rows, count: int, shorten: bool
             wanted = high - low
         else:
             break
+        waiting = high - low
         if delay_rate <= hurry_rate:
             low += min(wanted, delay_room)
         else:
             high -= min(wanted, hurry_room)
-        if low > high or min(delay_room, hurry_room) < abs(high) * 1e-15:
+        if low > high or high - low == waiting:
             break  # at times so large that a step is lost in rounding
     return low, max(low, high)
 

@@ -4,8 +4,9 @@ import math
 import threading
 import time
 
+from homerounds.heuristics.effort import Found
 from homerounds.instances.instance import Instance
-from homerounds.instances.schedule import Sample, Schedule, Unserved
+from homerounds.instances.schedule import Schedule, Unserved
 from homerounds.instances.tables import tabulate
 from homerounds.model.limits import MOST_TASKS_FOR_COLUMNS, PROVABLE_TASKS, quick_bound
 from homerounds.model.milp.network import refuse_if_too_large
@@ -47,8 +48,8 @@ def improve(first: Incumbent, request: Request, budget: Budget) -> Schedule:
 class Hybrid:
     def __init__(self, best: Incumbent, request: Request) -> None:
         self.best, self.request, self.tables, self.day = best, request, best.tables, best.day
-        self.convergence: list[Sample] = []
-        self.still_gaining = False
+        self.searched = Found([])
+        self.still_gaining = True  # until a search has settled
 
     def tell(self, stage: str, cost: float = math.inf) -> None:
         if self.request.progress:
@@ -71,7 +72,7 @@ class Hybrid:
             self._search("lns", budget.part(_FIRST_SHARE_IF_SMALL, self._first_search_seconds(method)))
             self._prove(budget)
         unserved = self._explain(budget)
-        schedule = self.best.schedule(method, self.convergence, unserved)
+        schedule = self.best.schedule(method, self.searched.convergence, unserved)
         return schedule.model_copy(update={"more_time_may_help": self._more_time_may_help(unserved)})
 
     def _more_time_may_help(self, unserved: list[Unserved]) -> bool:
@@ -141,18 +142,7 @@ class Hybrid:
         self.tell("searching")
         found = search(self.best, method, self.request, budget, lambda cost: self.tell("searching", cost))
         self.still_gaining = found.still_gaining
-        self._extend_convergence(found.convergence, began)
-
-    def _extend_convergence(self, samples: list[Sample], began: float) -> None:
-        last = self.convergence[-1] if self.convergence else Sample(evaluations=0, seconds=0, objective=1e300)
-        self.convergence += [
-            Sample(
-                evaluations=last.evaluations + sample.evaluations,
-                seconds=began - self.began + sample.seconds,
-                objective=min(last.objective, sample.objective),
-            )
-            for sample in samples
-        ]
+        self.searched = self.searched.followed_by(began - self.began, found)
 
     def _prove(self, budget: Budget) -> None:
         if not self.tables.allowed.any():

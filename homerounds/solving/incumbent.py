@@ -26,6 +26,7 @@ class Incumbent:
     def __init__(self, instance: Instance, tables: Tables, day: Day) -> None:
         self.instance, self.tables, self.day = instance, tables, day
         self.routes: tuple[Route, ...] = ()
+        self._before_offer: tuple[Route, ...] = ()
         self.verdict, self._price = self.judge(())
         self._bounds: list[Outcome] = []
 
@@ -72,16 +73,25 @@ class Incumbent:
 
     def offer(self, timed: list[TimedRoute], seconds: float = 1.0) -> bool:
         """Keep a plan if it is the best so far, at its own times or at better ones. False if it breaks a rule."""
+        self._before_offer = self.routes
         as_given = self.offer_timed(timed)
-        return self.offer_orders(orders_of(timed, len(self.instance.caregivers)), seconds, timed) or as_given
+        return self._offer_retimed(orders_of(timed, len(self.instance.caregivers)), seconds, timed) or as_given
 
-    def offer_orders(self, orders: Orders, seconds: float = 1.0, known: Sequence[TimedRoute] = ()) -> bool:
-        """The same at the best times that can be found. `known` is any valid timing of these orders."""
+    def offer_orders(self, orders: Orders, seconds: float = 1.0) -> bool:
+        """The same for a plan that has no times. False also if none were found for it."""
+        self._before_offer = self.routes
+        return self._offer_retimed(orders, seconds, ())
+
+    def _offer_retimed(self, orders: Orders, seconds: float, known: Sequence[TimedRoute]) -> bool:
         cost, timed = evaluate(self.day, orders)
-        sound = cost < math.inf and self.offer_timed(timed, or_equal=True)
+        sound = cost < math.inf and self._offer_tidier(timed)
         if sound and is_timed_exactly(self.day):
             return True
         return self._offer_lp_times(orders, seconds, known or timed) or sound
+
+    def _offer_tidier(self, timed: list[TimedRoute]) -> bool:
+        """At the same cost these replace the offered plan's rougher times, but never a plan that was here before."""
+        return self.offer_timed(timed, or_equal=self.routes is not self._before_offer)
 
     def _offer_lp_times(self, orders: Orders, seconds: float, known: Sequence[TimedRoute]) -> bool:
         try:
@@ -91,7 +101,7 @@ class Incumbent:
         except Exception as error:  # whatever befalls the LP, the plan stands at the times that it came with
             warnings.warn(f"the times of the plan could not be improved: {error}", RuntimeWarning, stacklevel=1)
             return False
-        return together is not None and self.offer_timed(together, or_equal=True)
+        return together is not None and self._offer_tidier(together)
 
     def forget(self) -> None:
         """Hold no plan, not even the empty one, which a user's own constraints may forbid."""
@@ -104,7 +114,6 @@ class Incumbent:
         return self.consider(named_routes(self.instance, timed), or_equal)
 
     def consider(self, routes: tuple[Route, ...], or_equal: bool = False) -> bool:
-        """`or_equal` is for tidier times, which take the place of others that cost the same."""
         verdict, price = self.judge(routes)
         if any(violation.cause != "unserved" for violation in verdict.violations):
             return False

@@ -11,9 +11,10 @@ from homerounds.heuristics.effort import Effort, Found
 from homerounds.heuristics.lns.driver import fill_in, search_by_ruin
 from homerounds.heuristics.paper.islands import search_as_paper
 from homerounds.instances.schedule import Sample
+from homerounds.instances.tables import longest_route
 from homerounds.routing.budget import Budget
 from homerounds.routing.evaluation import is_timed_exactly, route_lengths
-from homerounds.routing.route_pool import pooled_routes, pooling_pays
+from homerounds.routing.route_pool import LONGEST_ROUTE, pooled_routes, pooling_pays
 from homerounds.solving.incumbent import Incumbent
 from homerounds.solving.request import Request
 
@@ -24,39 +25,50 @@ _STEPS_A_RECOMBINATION = 40_000  # with no clock, what one round of that stands 
 
 
 def search(best: Incumbent, method: str, request: Request, budget: Budget, on_best: Callable[[float], None]) -> Found:
-    day, began, until = best.day, time.monotonic(), budget
-    recombining = method == "lns" and pooling_pays(day)
-    if recombining:
-        until = budget.part(_ANNEALING_SHARE)
-    elif not is_timed_exactly(day) and budget.deadline < math.inf:
-        for_timing = min(budget.seconds_left / 3, day.rules["tasks"] * _TIMING_SECONDS_A_TASK)
-        until = replace(budget, deadline=budget.deadline - for_timing)
-    effort = Effort(until, request.seed, request.workers, request.iterations, request.evaluations, on_best=on_best)
+    effort = Effort(budget, request.seed, request.workers, request.iterations, request.evaluations, on_best=on_best)
+    if method == "lns" and pooling_pays(best.day):
+        return _anneal_and_recombine(best, effort)
+    if not is_timed_exactly(best.day) and budget.deadline < math.inf:
+        for_timing = min(budget.seconds_left / 3, best.day.rules["tasks"] * _TIMING_SECONDS_A_TASK)
+        effort = replace(effort, budget=replace(budget, deadline=budget.deadline - for_timing))
     if method == "lns":
-        found = search_by_ruin(day, replace(effort, good_enough=best.bound if best.bound < math.inf else 0), best.timed)
-    else:
-        found = search_as_paper(day, method, request.parameters, effort, best.timed, request.polish)
-        made = [visit for route in found.routes for visit in route.visits]
-        if np.isinf(np.delete(best.tables.visits.skip_cost, made)).any():
-            found.routes = fill_in(day, found.routes, until)
-    best.offer(found.routes, seconds=max(LEAST_TIMING_SECONDS, budget.seconds_left))
-    if recombining and found.convergence and best.routes and not best.optimal:
-        _recombine(best, found, replace(effort, budget=budget), began)
+        return _anneal(best, effort)
+    found = search_as_paper(best.day, method, request.parameters, effort, best.timed, request.polish)
+    made = [visit for route in found.routes for visit in route.visits]
+    if np.isinf(np.delete(best.tables.visits.skip_cost, made)).any():
+        found.routes = fill_in(best.day, found.routes, effort.budget)
+    best.offer(found.routes, _timing_seconds(best, effort))
     return found
 
 
-def _recombine(best: Incumbent, found: Found, effort: Effort, began: float) -> None:
+def _timing_seconds(best: Incumbent, effort: Effort) -> float:
+    """With no clock there is no limit, so that the result is repeatable."""
+    return effort.budget.seconds_left + LEAST_TIMING_SECONDS + best.day.rules["tasks"] * _TIMING_SECONDS_A_TASK
+
+
+def _anneal(best: Incumbent, effort: Effort) -> Found:
+    found = search_by_ruin(
+        best.day, replace(effort, good_enough=best.bound if best.bound < math.inf else 0), best.timed
+    )
+    best.offer(found.routes, _timing_seconds(best, effort))
+    return found
+
+
+def _anneal_and_recombine(best: Incumbent, effort: Effort) -> Found:
     from homerounds.model.recombination import Recombination
 
-    steps = min(filter(None, [effort.iterations, effort.evaluations_each]), default=None)
-    rounds = math.inf if steps is None else steps // _STEPS_A_RECOMBINATION
-    if not rounds or effort.budget.spent or not best.complete:
-        return
-    lengths, last = route_lengths(best.day, best.timed), found.convergence[-1]
-    if not len(routes := pooled_routes(found.pools)):
-        return
-    recombination = Recombination(best.day, routes, lengths, best.cost, effort.seed)
-    if orders := recombination.run(effort.budget, effort.threads, rounds):
+    began, steps = time.monotonic(), min(filter(None, [effort.iterations, effort.evaluations_each]), default=None)
+    found = _anneal(best, effort if steps else replace(effort, budget=effort.budget.part(_ANNEALING_SHARE)))
+    if best.optimal or effort.budget.spent or (steps and steps < _STEPS_A_RECOMBINATION):
+        return found
+    routes = pooled_routes(found.pools)
+    if not (best.complete and found.convergence and len(routes) and 0 < longest_route(best.timed) <= LONGEST_ROUTE):
+        return found if steps else found.followed_by(time.monotonic() - began, _anneal(best, effort))
+    recombination = Recombination(best.day, routes, route_lengths(best.day, best.timed), best.cost, effort.seed)
+    if orders := recombination.run(
+        effort.budget, effort.threads, steps // _STEPS_A_RECOMBINATION if steps else math.inf
+    ):
         best.offer_orders(orders)
-        seconds = recombination.found_at - began
-        found.convergence.append(Sample(evaluations=last.evaluations, seconds=seconds, objective=best.cost))
+        sample = Sample(evaluations=0, seconds=0, objective=best.cost)
+        return found.followed_by(recombination.found_at - began, Found(best.timed, [sample]))
+    return found

@@ -22,16 +22,20 @@ def varied_day(seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_the_pool_holds_a_better_plan_than_the_search_found_and_prices_it_rightly(seed):
+def test_a_plan_from_the_pool_costs_what_its_routes_say(seed):
     compiled = build_day(tabulate(varied_day(seed)))
     found = search_by_ruin(compiled, Effort(Budget(), threads=2, iterations=15_000), [])
     routes, cost = pooled_routes(found.pools), found.convergence[-1].objective
     assert all(sum(1 << task for task in order_of(route)) == route["tasks"] for route in routes[:: len(routes) // 50])
     assert (np.diff(routes["km"]) >= 0).all()
-    recombination = Recombination(compiled, routes, route_lengths(compiled, found.routes), cost, 0)
+    recombination = Recombination(compiled, routes, route_lengths(compiled, found.routes), 1.2 * cost, 0)
     orders = recombination.run(Budget(), threads=2, most_rounds=10)
     assert evaluate(compiled, orders)[0] == approx(recombination.cost)
-    assert recombination.cost < cost
+
+
+def test_recombining_gains_on_the_annealing():
+    *annealed, recombined = solve(generate(40), "lns", iterations=120_000, threads=2).convergence
+    assert recombined.objective < annealed[-1].objective
 
 
 def test_with_iterations_it_is_repeatable():

@@ -22,6 +22,8 @@ from homerounds.routing.plan import Plan
 LEVELS = 60  # of temperature in a cooling
 _FIRST_RATE = 1000.0  # steps a second, until it is measured
 _BUILDING_BATCH = 100
+_REPAIR_STEPS, _REPAIR_BATCH = 2000, 20
+_REPAIR_SECONDS = 0.5  # allowed even past the deadline
 _GRACE_SECONDS = 2.0  # past the deadline or Ctrl-C, rather than end with half a first plan
 
 
@@ -58,6 +60,15 @@ class Chain:
             anneal(self.day, self.search, min(left, _BUILDING_BATCH), True)
             if budget.seconds_left <= 0:
                 given_up = min(given_up, time.monotonic() + _GRACE_SECONDS)
+
+    def repair(self, budget: Budget) -> None:
+        """A few steps for a chain that has had no time for any, if its first plan leaves out required visits."""
+        self.state["temperature"] = 0
+        given_up = time.monotonic() + max(budget.seconds_left, _REPAIR_SECONDS)
+        while self.best_cost >= self.day.rules["missing_penalty"] and self.steps < _REPAIR_STEPS:
+            if time.monotonic() > given_up:
+                return
+            self.walk(_REPAIR_BATCH)
 
     def move_to(self, plan: Plan) -> None:
         """Go on from this plan, and work on all of it."""

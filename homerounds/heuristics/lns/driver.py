@@ -21,7 +21,9 @@ _MEETINGS = 8
 _FIRST_MEETING = 0.3  # of a cooling
 _ROUTES_A_PART = 20  # with fewer, a part has too little choice
 _LEAST_STEPS_A_ROUND = 500
-_REPAIR_STEPS, _REPAIR_SECONDS = 1000, 0.2
+# Splitting and joining take time in proportion to the tasks. For each task, the chains work this long in between.
+_STEPS_A_SPLIT, _SECONDS_A_SPLIT = 3, 8e-5
+_LEAST_SPLITS = 4
 
 
 def search_by_ruin(day: Day, effort: Effort, start: Sequence[TimedRoute]) -> Found:
@@ -32,6 +34,9 @@ def search_by_ruin(day: Day, effort: Effort, start: Sequence[TimedRoute]) -> Fou
     trace.note(0, min(chain.best_cost for chain in chains))
     _Annealing(day, chains, Pace(effort, trace), effort.seed).run()
     winner = min(chains, key=lambda chain: chain.best_cost)
+    winner.move_to(winner.search.best.plan)
+    winner.repair(effort.budget)
+    trace.note(winner.steps, winner.best_cost)
     return Found(timed_routes(day, winner.search.best.plan), trace.samples(), [chain.search.pool for chain in chains])
 
 
@@ -39,11 +44,7 @@ def fill_in(day: Day, start: Sequence[TimedRoute], budget: Budget) -> list[Timed
     """The same plan with each visit that it lacks put where it fits best."""
     chain = Chain(day, find_neighbours(day), 0, 0, longest_route(start))
     chain.build(start, budget)
-    # Visits that fit only together take a few steps of the search.
-    while chain.best_cost >= day.rules["missing_penalty"] and chain.steps < _REPAIR_STEPS and not budget.stop.is_set():
-        chain.walk(_REPAIR_STEPS // 10)
-        if budget.seconds_left <= 0 and chain.steps >= chain.rate * _REPAIR_SECONDS:
-            break
+    chain.repair(budget)
     return timed_routes(day, chain.search.best.plan)
 
 
@@ -80,7 +81,8 @@ class _Annealing:
 
     def _follow(self, leader: Chain) -> None:
         for chain in self.chains:
-            chain.move_to(leader.search.accepted)
+            if chain is not leader:
+                chain.move_to(leader.search.accepted)
 
     def _cool_together(self, cooling: Cooling) -> None:
         """Every so often all go on from the plan of whoever is ahead."""
@@ -90,9 +92,11 @@ class _Annealing:
             self._follow(_cheapest(self.chains))
 
     def _cool_in_parts(self, cooling: Cooling, parts: int) -> None:
-        """At each temperature the plan is split anew. Where a part has several chains, the best of them counts."""
+        """The plan is split anew many times. Where a part has several chains, the best of them counts."""
         leader = _cheapest(self.chains)
-        for stretch in pairwise(np.linspace(cooling.begins, cooling.ends, LEVELS + 1).tolist()):
+        room = self.pace.steps / _STEPS_A_SPLIT if self.pace.steps else self.pace.budget.seconds_left / _SECONDS_A_SPLIT
+        splits = int(np.clip(room / self.day.rules["tasks"], _LEAST_SPLITS, LEVELS))
+        for stretch in pairwise(np.linspace(cooling.begins, cooling.ends, splits + 1).tolist()):
             if self.pace.over:
                 return
             self._follow(leader)

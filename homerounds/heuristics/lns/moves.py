@@ -140,7 +140,8 @@ def insert_path(day: Day, search: Search, seed: int, who: int) -> None:
         return
     if uniform(rng) < _OWN_ROUTE_CHANCE:
         empty_route(day, search, who)
-    remove(day, search, seed)
+    if plan.seats[seed].route != UNSERVED:
+        remove(day, search, seed)
     if not has_room(plan, who, 1) or has_rival_on(day, plan, seed, who):
         return
     add(search.removed, day.tasks[seed].first_seat)  # it may have more seats to fill

@@ -48,7 +48,7 @@ def window_middles(day: Day) -> np.ndarray:
 
 def _nearest_tasks(day: Day, block: Integers) -> Integers:
     places, middles = day.tasks["place"][: day.rules["tasks"]], window_middles(day)
-    travel = (day.minutes[places[block]] + day.minutes_to[places[block]])[:, places] / 2
+    travel = (day.minutes[places[block]] + day.minutes_to[places[block]]).take(places, axis=1) / 2
     travel[np.arange(len(block)), block] = -1
     distances = np.stack([travel, travel + np.abs(middles - middles[block, None])])
     width = min(len(places), _MOST_NEIGHBOURS)

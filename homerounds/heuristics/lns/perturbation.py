@@ -33,7 +33,10 @@ def perturb(day: Day, search: Search) -> None:
     near = search.neighbours.tasks[BY_TRAVEL if uniform(rng) < _BY_TRAVEL_CHANCE else BY_TRAVEL_AND_WINDOW, seed]
     other = near[int(uniform(rng) ** 2 * min(len(near), _PARTNERS))]
     if uniform(rng) < path_share:
-        insert_path(day, search, seed, _draw_route(day, search, seed, other))
+        # Each caregiver of a team that is left out may need a path of their own.
+        seats = 1 if is_movable(search, seed) else 1 + below(rng, day.tasks[seed].seats)
+        for seat in range(seed, seed + seats):
+            insert_path(day, search, seat, _draw_route(day, search, seat, other))
         return
     draw = uniform(rng) if is_movable(search, seed) and is_movable(search, other) else 1.0
     if draw < parameters.exchange_share:

@@ -10,11 +10,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from homerounds.instances.instance import Instance
+from homerounds.instances.instance import LAST_MINUTE, NO_ROAD_MINUTES, Instance
 from homerounds.instances.tables import Floats, Tables, tabulate
 from homerounds.solving.replanning.past import Past
 
 _MARGIN = 1e-7
+_STRANDED_KM = 1000  # what the search is charged for leaving someone where there is no road home
 
 
 class Remainder:
@@ -59,6 +60,8 @@ class Remainder:
             return
         # The search needs going straight home to be allowed, and a way through other visits may still be shorter.
         self.overdue.add(name)
+        if legs[row.place] >= NO_ROAD_MINUTES:
+            km[row.place] = max(km[row.place], _STRANDED_KM)
         legs[row.place], km[row.place] = 0, min(km[row.place], max(0, row.max_km - row.km_done))
         if not self._can_get_home(who, max(free, past.now), km[row.place]):
             self._tables.allowed[:, who], row.has_break = False, False
@@ -99,7 +102,8 @@ class Remainder:
             if row.left_at + row.minutes_out > row.break_latest:
                 return False
             returns = max(returns, row.break_earliest) + row.break_duration
-        excesses = returns - row.shift_end, returns - row.left_at - row.max_minutes, row.km_done + km - row.max_km
+        shift_end = min(row.shift_end, LAST_MINUTE)
+        excesses = returns - shift_end, returns - row.left_at - row.max_minutes, row.km_done + km - row.max_km
         return max(*excesses, -row.capacity) <= _MARGIN / 100
 
     def _keep_links_to_the_past(self) -> set[int]:

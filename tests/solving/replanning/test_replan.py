@@ -205,3 +205,21 @@ def test_the_command_shows_the_changes_in_the_terminal_and_on_the_page(tmp_path)
             words in text for words in ("Changes from 08:05", "p2 at 10:00 goes to c2", "p2 added at 10:00, from c1")
         )
     assert validate(today, read_schedule(tmp_path / "new.xlsx")).valid
+
+
+def test_an_unchanged_day_keeps_its_times_even_when_moving_them_is_free():
+    instance = day([{"earliest": 500, "latest": 700}])
+    assert replan(instance, plan(c1={"p1": 650}), 100, move_cost=0, iterations=50).changes == ()
+
+
+@pytest.mark.parametrize("cancelled", [False, True])
+def test_nobody_is_left_where_there_is_no_road_home_if_that_can_be_helped(cancelled):
+    """c1 has made p1, and gets home only by way of p2, which c2 could make for less. p3 is new."""
+    names = ["centre", "p1", "p2", "p3"]
+    minutes = [[0, 5, 5, 5], [1e9, 0, 50, 1e9], [5, 5, 0, 5], [5, 5, 5, 0]]
+    km = [[0, 1, 1, 1], [1, 0, 200, 1], [1, 1, 0, 1], [1, 1, 1, 0]]
+    visits = [{"id": "p1"}, *[{"id": "p2", "earliest": 300}] * (not cancelled), {"id": "p3", "earliest": 400}]
+    instance = day(visits, [{}, {}], travel={"places": names, "minutes": minutes, "km": km})
+    revised = replan(instance, plan(c1={"p1": 10, "p2": 300}), 100, iterations=500)
+    assert revised.status == "feasible"
+    assert [violation.cause for violation in validate(instance, revised).excused] == ["no_road"] * cancelled
