@@ -120,6 +120,7 @@ class Tables:
     weights: dict[Term, float]
     handover: Floats | None = None  # [visit, caregiver]: when replanning, the price of that caregiver coming
     worst_done: float = 0.0  # the worst lateness so far
+    km_a_minute: float | None = None  # where every leg is travelled at one speed
 
     def on_roads(self, matrix: Floats) -> Floats:
         """`minutes` or `km` with 0 for each leg that has no road, for finding the longest real one."""
@@ -160,6 +161,7 @@ def tabulate(instance: Instance) -> Tables:
         km,
         *_matches(instance, staff),
         term_weights(instance.objective),
+        km_a_minute=instance.travel.speed_kmh / 60 if instance.travel.km is None else None,
     )
 
 

@@ -23,6 +23,7 @@ CONTRADICTORY = -2  # links between two visits that cannot all hold
 
 TASK = record(
     place=int,
+    site=int,  # the first place with the same legs; reading those keeps fewer rows in the processor's cache
     duration=float,
     floor=float,  # hard limits on the start
     ceiling=float,
@@ -69,6 +70,7 @@ TIE = record(
 )
 RULES = record(
     tasks=int,
+    km_a_unit=float,  # of `distance`
     km_rate=float,
     worst_rate=float,
     km_spread_rate=float,
@@ -96,8 +98,11 @@ class Day(Bundle):
     ties: Rows
     minutes: Floats
     km: Floats
-    minutes_to: Floats  # the transposes, so that legs into one place are read from one row
-    km_to: Floats
+    minutes_to: Floats  # the transpose, so that legs into one place are read from one row
+    # `km` over `rules.km_a_unit`, and its transpose. Where it can be it is `minutes` itself, so that the hottest
+    # loops read one matrix and not two.
+    distance: Floats
+    distance_to: Floats
     surcharge: Floats  # [task, caregiver]; infinite where the caregiver may not come
     not_preferred: NDArray[np.bool_]  # [visit, caregiver]
 
@@ -111,11 +116,11 @@ def build_day(tables: Tables) -> Day:
     rules = _rules(tables, tasks[: len(visit_of)], staff, surcharge)
     tasks["penalty"][tasks["required"]] = rules["missing_penalty"] / tasks["seats"][tasks["required"]]
     minutes, km = np.ascontiguousarray(tables.minutes), np.ascontiguousarray(tables.km)
-    km = minutes if np.array_equal(km, minutes) else km
-    return Day(
-        rules, tasks, staff, ties, minutes, km, _transposed(minutes), _transposed(km), surcharge,
-        tables.not_preferred,
-    )  # fmt: skip
+    minutes_to = _transposed(minutes)
+    rules["km_a_unit"] = tables.km_a_minute or 1.0
+    in_minutes = tables.km_a_minute is not None or np.array_equal(km, minutes)
+    distances = (minutes, minutes_to) if in_minutes else (km, _transposed(km))
+    return Day(rules, tasks, staff, ties, minutes, km, minutes_to, *distances, surcharge, tables.not_preferred)
 
 
 def _transposed(matrix: Floats) -> Floats:
@@ -144,10 +149,24 @@ def _tasks(tables: Tables, visit_of: NDArray[np.int_]) -> Rows:
     real.first_seat, real.seats = np.searchsorted(visit_of, visit_of), visits.needed
     real.stranger_share = weights["not_preferred"] / visits.needed
     leaving.place, returning.place = caregivers.origin, caregivers.place
+    tasks.site = _sites(tables)[tasks.place]
     leaving.ceiling, leaving.duration = caregivers.left_at, caregivers.minutes_out
     leaving.floor = leaving.earliest = caregivers.shift_start
     returning.ceiling = np.minimum(caregivers.shift_end, LAST_MINUTE)
     return np.asarray(tasks).view(TASK)
+
+
+def _sites(tables: Tables) -> NDArray[np.int_]:
+    """Calls to one client have the same legs."""
+    sites = (tables.minutes == 0).argmax(axis=1) if len(tables.minutes) else np.zeros(0, int)
+    twins = np.flatnonzero(sites != np.arange(len(sites)))
+    alike = np.ones(len(twins), bool)
+    for matrix in (tables.minutes, tables.km):
+        alike &= np.array([np.array_equal(matrix[twin], matrix[sites[twin]]) for twin in twins], bool)
+        for row in matrix if len(twins) else ():
+            alike &= row[twins] == row[sites[twins]]
+    sites[twins[~alike]] = twins[~alike]
+    return sites
 
 
 def _staff(tables: Tables) -> Rows:

@@ -58,13 +58,13 @@ def _push_forward(day: Day, plan: Plan, pushes: Rows, insertion: Insertion, wors
     """
     number, who, position = insertion
     task, before, after = day.tasks[number], plan.stops[who, position - 1], plan.stops[who, position]
-    leg_in = day.minutes_to[task.place, before.place]
+    leg_in = day.minutes_to[task.site, before.place]
     start = max(before.prompt_end + leg_in, tied_limits(day, plan, task)[0])
     if start > task.ceiling + SLACK:
         return np.inf
     worst_rate, late = day.rules.worst_rate, max(worst, start - task.latest)
     cost = task.late_rate * max(0.0, start - task.latest)
-    count = _request_push(plan, pushes, 0, who, position, start + task.duration + day.minutes[task.place, after.place])
+    count = _request_push(plan, pushes, 0, who, position, start + task.duration + day.minutes[task.site, after.place])
     for index in range(task.first_tie, task.last_tie):
         seat = plan.seats[day.ties[index].other]
         if seat.route != UNSERVED:

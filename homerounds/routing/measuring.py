@@ -35,14 +35,14 @@ def measure(day: Day, plan: Plan, who: int) -> bool:
 def _measure_legs(day: Day, plan: Plan, who: int) -> bool:
     route, stops = plan.routes[who], plan.stops[who]
     task = day.tasks[stops[0].task]
-    stops[0].place = task.place
+    stops[0].place = task.site
     km, busy, end, in_time = day.staff[who].km_done, task.duration, task.floor + task.duration, True
     for position in range(route.size + 1):
         stop, following = stops[position], stops[position + 1]
         task = day.tasks[following.task]
-        following.place, stop.earliest_end = task.place, end
-        stop.leg_km = day.km[stop.place, task.place] if route.working else 0.0
-        stop.leg_minutes = day.minutes[stop.place, task.place] if route.working else 0.0
+        following.place, stop.earliest_end = task.site, end
+        stop.leg_km = day.rules.km_a_unit * day.distance[stop.place, task.site] if route.working else 0.0
+        stop.leg_minutes = day.minutes[stop.place, task.site] if route.working else 0.0
         start = max(end + stop.leg_minutes, task.floor)
         in_time &= start <= task.ceiling + SLACK
         end = start + task.duration

@@ -11,7 +11,7 @@ from homerounds.routing.jit.index_set import IndexSet, new_index_set
 
 STOP = record(
     task=int,
-    place=int,
+    place=int,  # its task's site
     leg_km=float,  # to the next stop
     leg_minutes=float,
     earliest_end=float,  # that the route's hard limits allow

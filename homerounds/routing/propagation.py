@@ -179,9 +179,9 @@ def best_times(day: Day, work: Workspace, who: int, extra: int, position: int) -
             step.task = plan.stops[who, source].task
             source += 1
         task = day.tasks[step.task]
-        step.offset = offset + day.minutes[place, task.place] if index else 0.0
+        step.offset = offset + day.minutes[place, task.site] if index else 0.0
         step.floor, step.ceiling = tied_limits(day, plan, task)
-        offset, place = step.offset + task.duration, task.place
+        offset, place = step.offset + task.duration, task.site
     cost, break_start = time_with_break(day.tasks, day.staff[who], work.itinerary, count, work.mode.shortest_days)
     worst = 0.0
     for index in range(1, count - 1):

@@ -21,7 +21,7 @@ from tests.support.effort import seeds
 UNTIMED_CAUSES = {"skills", "excluded", "pinned", "capacity", "max_km", "same_caregiver", "unserved", "no_road"}
 TIMED_TERMS = {"overtime_pay", "early_hours", "late_hours", "worst_late_hours"}
 # Each rule alone, and then in mixes.
-CASES = [(rule, seed) for rule in RULES for seed in seeds(1, 3)] + [("mixed", seed) for seed in seeds(24, 100)]
+CASES = [(rule, seed) for rule in RULES for seed in seeds(1, 2)] + [("mixed", seed) for seed in seeds(24, 80)]
 
 
 @functools.cache

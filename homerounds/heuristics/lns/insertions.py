@@ -119,8 +119,8 @@ def _estimate_insertions(day: Day, search: Search, number: int, allowance: float
     km_spread_rate, care_spread_rate = rules.km_spread_rate * share, rules.care_spread_rate * share
     worst, care_range = worst_lateness(day, total), max(0.0, total.care.most - total.care.least)
     deviation = km_deviation(total.km_sum, total.km_squares, total.working)
-    km_in, km_out = day.km_to[task.place], day.km[task.place]
-    minutes_in, minutes_out = day.minutes_to[task.place], day.minutes[task.place]
+    distance_in, distance_out, km_a_unit = day.distance_to[task.site], day.distance[task.site], rules.km_a_unit
+    minutes_in, minutes_out = day.minutes_to[task.site], day.minutes[task.site]
     timed, flexible, count, lowest = rules.soft or rules.flexible, rules.flexible, 0, np.inf
     for who in members(search.candidates):
         route, caregiver, stops = plan.routes[who], day.staff[who], plan.stops[who]
@@ -143,7 +143,7 @@ def _estimate_insertions(day: Day, search: Search, number: int, allowance: float
         for position in range(first, end):
             before, after = stops[np.uint64(position)], stops[np.uint64(position + 1)]  # unsigned is never wrapped
             origin, destination = np.uint64(before.place), np.uint64(after.place)
-            detour = km_in[origin] + km_out[destination] - before.leg_km
+            detour = km_a_unit * (distance_in[origin] + distance_out[destination]) - before.leg_km
             leg_in = minutes_in[origin]
             leg_out = duration + minutes_out[destination]
             fixed = surcharge + km_rate * detour

@@ -165,7 +165,7 @@ def _best_beside(day: Day, search: Search, task: int, side: int) -> int:
     plan, rng = search.work.plan, search.rng
     who, position = plan.seats[task].route, plan.seats[task].position
     place, far_place = day.tasks[task].place, day.tasks[plan.stops[who, position - 1 + 2 * side].task].place
-    forward, backward = (day.minutes, day.minutes_to) if below(rng, 2) else (day.km, day.km_to)
+    forward, backward = (day.minutes, day.minutes_to) if below(rng, 2) else (day.distance, day.distance_to)
     near_legs, far_legs = (forward[place], backward[far_place]) if side else (backward[place], forward[far_place])
     far_weight, best, shortest = below(rng, 2), NOBODY, np.inf
     for other in range(day.rules.tasks):

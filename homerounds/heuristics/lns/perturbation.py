@@ -13,7 +13,7 @@ from homerounds.routing.plan import NOBODY
 _BY_TRAVEL_CHANCE = 0.25  # that a step's neighbours are by travel alone, whatever their windows
 _PARTNERS = 50  # the nearest others, among which a swap finds its second task
 # A large day is worked on in one neighbourhood for some steps, whose legs then stay in the processor's cache.
-_FOCUS_TASKS, _FOCUS_STEPS = 30, 100
+_FOCUS_TASKS, _FOCUS_STEPS = 30, 250
 _SEED_UNSERVED_CHANCE = 0.5
 _PATH_SHARE_IF_UNSERVED = 0.2
 _BARE_SWAP_CHANCE = 0.6  # that nothing is removed around a swap

@@ -143,6 +143,7 @@ class Remainder:
             links=tuple(link._replace(first=index[link.first], second=index[link.second]) for link in links),
             minutes=matrices[0],
             km=matrices[1],
+            km_a_minute=None,  # the legs from an origin take in time that has passed
             allowed=tables.allowed[ahead],
             not_preferred=tables.not_preferred[ahead],
             worst_done=max([0.0, *lateness]),

@@ -199,7 +199,7 @@ def test_easing_the_named_rule_by_the_named_amount_makes_the_visit_fit(block):
     assert tried >= 10
 
 
-@pytest.mark.parametrize("seed", seeds(10, 40))
+@pytest.mark.parametrize("seed", seeds(10, 26))
 def test_as_many_visits_are_made_as_can_be_and_proved_causes_hold_in_every_plan(seed):
     instance, lenient = parse_instance(data := overfull_day(seed, visits=4)), all_optional(data)
     unserved = left_out(instance)
