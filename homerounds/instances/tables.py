@@ -170,9 +170,8 @@ def _limit(value: float | None) -> float:
 
 
 def _table(dtype: np.dtype, rows: list[dict[str, float]]) -> np.recarray:
-    """A field that a row does not name is 0."""
     names = dtype.names or ()
-    return np.array([tuple(row.get(name, 0) for name in names) for row in rows], dtype).view(np.recarray)
+    return np.array([tuple(row[name] for name in names) for row in rows], dtype).view(np.recarray)
 
 
 def _visit_row(instance: Instance, visit: Visit, staff: dict[str, int]) -> dict[str, float]:
@@ -186,6 +185,7 @@ def _visit_row(instance: Instance, visit: Visit, staff: dict[str, int]) -> dict[
         "skip_cost": _limit(visit.skip_cost),
         "needed": visit.caregivers_needed,
         "pinned": -1 if visit.pinned is None else staff[visit.pinned],
+        **dict.fromkeys(("promised", "move_rate", "drop_cost"), 0),
     }
 
 
@@ -202,6 +202,8 @@ def _caregiver_row(caregiver: Caregiver, base: int) -> dict[str, float]:
         "capacity": _limit(caregiver.capacity),
         "origin": base,
         "left_at": np.inf,
+        **dict.fromkeys(("minutes_out", "is_out", "km_done", "care_done"), 0),
+        **dict.fromkeys(("has_break", "break_earliest", "break_latest", "break_duration"), 0),
     }
     if pause := caregiver.break_:
         row |= {"has_break": True, **{f"break_{name}": value for name, value in pause}}

@@ -18,6 +18,7 @@ from homerounds.routing.route_pool import routes_are_independent
 _MILP_ARCS = 2500  # past this the MILP seldom finishes, so it runs only for those who insist
 _FINE_AT_ONCE_TASKS = 200
 _LONGEST_START = 12  # seconds for the first rounds of column generation; this also keeps its graphs under 500 MB
+_SECONDS_AN_ARC = 5e-7  # in those rounds
 _NODES_WITHOUT_A_CLOCK = 200
 
 
@@ -77,7 +78,7 @@ class Prover:
     def _by_columns(self, budget: Budget, then_routes: bool = False, threads: int | None = None) -> bool:
         """Returns whether the matter is settled."""
         tasks, kinds = int(self.day.rules["tasks"]), len(set(self.day.staff["kind"].tolist()))
-        first_rounds_seconds = kinds * tasks**2 * 5e-7
+        first_rounds_seconds = kinds * tasks**2 * _SECONDS_AN_ARC
         if (
             tasks > MOST_TASKS_FOR_COLUMNS
             or first_rounds_seconds > min(budget.seconds_left, _LONGEST_START)
@@ -101,5 +102,5 @@ class Prover:
 def warm_up_proofs(tables: Tables, day: Day, cost: float) -> None:
     """Call all the compiled code of the proofs once, on a tiny day and the cost of a plan for it."""
     bounds = Bounds(tables, day, cost + 1, 1)
-    bounds.tighten(RESOLUTIONS[0], Budget(looks=30))
+    bounds.tighten(RESOLUTIONS[0], Budget(polls=30))
     RouteProof(bounds, RESOLUTIONS[0], most_routes=10).run(Budget())

@@ -19,12 +19,12 @@ _LISTENING_SECONDS = 0.1
 class Budget:
     """A deadline on `time.monotonic`, and an event that ends the work sooner, as Ctrl-C does.
 
-    A counted budget has no clock: it is spent once it has been asked `looks` times, the same on every machine.
+    A counted budget has no clock: it is spent once it has been asked `polls` times, the same on every machine.
     """
 
     deadline: float = math.inf
     stop: threading.Event = field(default_factory=threading.Event)
-    looks: int | None = None
+    polls: int | None = None
     outer: "Budget | None" = None
     _asked: Iterator[int] = field(default_factory=itertools.count, init=False, repr=False)
 
@@ -34,7 +34,7 @@ class Budget:
 
     @property
     def is_counted(self) -> bool:
-        return self.looks is not None
+        return self.polls is not None
 
     @property
     def seconds_left(self) -> float:
@@ -44,18 +44,18 @@ class Budget:
 
     @property
     def spent(self) -> bool:
-        return self.seconds_left <= 0 or (self.looks is not None and next(self._asked) >= self.looks)
+        return self.seconds_left <= 0 or (self.polls is not None and next(self._asked) >= self.polls)
 
-    def check(self, looks: int = 1) -> None:
-        """Raise TimeoutError if it is spent. Long stretches of work count for several looks."""
-        if any(self.spent for _ in range(looks)):
+    def check(self, polls: int = 1) -> None:
+        """Raise TimeoutError if it is spent. Long stretches of work count for several polls."""
+        if any(self.spent for _ in range(polls)):
             raise TimeoutError
 
     def part(self, share: float, at_most: float = math.inf) -> "Budget":
         """The next `share` of what is left, stopped by the same event. With no clock, `at_most` has no effect."""
         seconds = min(self.seconds_left * share, at_most) if self.deadline < math.inf else math.inf
-        looks = None if self.looks is None else int(self.looks * share)
-        return Budget(time.monotonic() + seconds, self.stop, looks, self.outer)
+        polls = None if self.polls is None else int(self.polls * share)
+        return Budget(time.monotonic() + seconds, self.stop, polls, self.outer)
 
     def with_own_stop(self) -> "Budget":
         """The same, but stopping it does not stop this one."""

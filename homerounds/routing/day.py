@@ -17,7 +17,7 @@ from homerounds.routing.jit.bundle import Bundle, new_row
 from homerounds.routing.jit.decorators import Row, Rows, record
 
 # Room for rounding in a comparison with a limit; well inside what the validator allows.
-SLACK = 1e-8
+EPSILON = 1e-8
 WHOLE_VISIT = 2520  # every size of team divides it
 CONTRADICTORY = -2  # links between two visits that cannot all hold
 
@@ -37,7 +37,7 @@ TASK = record(
     care=float,
     penalty=float,  # for leaving it out
     required=bool,
-    duty=int,  # its share of a required visit, which has WHOLE_VISIT in all
+    required_share=int,  # its share of a required visit, which has WHOLE_VISIT in all
     first_seat=int,  # the first task of the same visit
     seats=int,
     first_tie=int,  # its ties are ties[first_tie:last_tie]
@@ -78,11 +78,11 @@ RULES = record(
     clash_rate=float,  # for estimates: what a minute of overlap between windows costs
     worst_done=float,
     all_skipped=float,  # the penalties of all optional tasks
-    duties=int,
+    required_shares=int,
     missing_penalty=float,  # per required visit left out: more than any plan can save by it
     linked=bool,
     soft=bool,  # lateness has a price
-    flexible=bool,  # starting as soon as possible may not be best
+    flexible=bool,  # starting as soon as possible may not be best, so times have to be optimised
     regular=bool,  # no start costs less for being later
     least_wage=float,
     least_paid_wage=float,  # the least that is above 0; infinite if none is
@@ -141,7 +141,7 @@ def _tasks(tables: Tables, visit_of: NDArray[np.int_]) -> Rows:
     real.late_rate = (real.ceiling > real.latest) * weights["late_hours"] / 60 / visits.needed
     real.load = visits.load
     real.required = np.isinf(visits.skip_cost)
-    real.duty = real.required * (WHOLE_VISIT // visits.needed)
+    real.required_share = real.required * (WHOLE_VISIT // visits.needed)
     real.promised, real.move_rate = visits.promised, visits.move_rate / visits.needed
     real.penalty = (
         np.where(real.required, 0, visits.skip_cost) * weights["skip_costs"] + visits.drop_cost
@@ -189,7 +189,7 @@ def _ties(tables: Tables, tasks: Rows, count: int) -> Rows:
     rows = []
     for first, second, least, most, apart in [*links, *_merged(tables.links)]:
         pairs = combinations(seats[first], 2) if first == second else product(seats[first], seats[second])
-        sources = (first, second) if least <= most + SLACK else (CONTRADICTORY, CONTRADICTORY)
+        sources = (first, second) if least <= most + EPSILON else (CONTRADICTORY, CONTRADICTORY)
         close = most - least < np.inf
         for one, other in pairs:
             rows.append((other, (one, sources[0], least, -most, apart, close)))
@@ -237,7 +237,7 @@ def _rules(tables: Tables, tasks: Rows, staff: Rows, surcharge: Floats) -> Rows:
     rules["care_spread_rate"] = weights["care_spread_hours"] / 60
     rules["clash_rate"] = clash / 60 * (can_be_late or can_be_early)
     rules["worst_done"], rules["all_skipped"] = tables.worst_done, tasks["penalty"][~tasks["required"]].sum()
-    rules["duties"] = tasks["duty"].sum()
+    rules["required_shares"] = tasks["required_share"].sum()
     rules["linked"], rules["soft"] = tied > 0, can_be_late
     rules["regular"] = not (can_be_early or tasks["move_rate"].any())
     rules["flexible"] = (

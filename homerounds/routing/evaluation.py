@@ -90,7 +90,7 @@ def _adopt_times(day: Day, work: Workspace, times: Floats) -> bool:
         route = plan.routes[who]
         for position in range(route.size + 2):
             stop = plan.stops[who, position]
-            stop.start = stop.ready = stop.released = times[read + position]
+            stop.start = stop.start_if_untied = stop.start_if_released = times[read + position]
             stop.held_by = NOBODY
         route.break_start = times[read + route.size + 2]
         read += route.size + 3

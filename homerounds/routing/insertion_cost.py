@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from homerounds.routing.day import SLACK, Day
+from homerounds.routing.day import EPSILON, Day
 from homerounds.routing.jit.decorators import Rows, compiled, inlined, record
 from homerounds.routing.jit.index_set import members
 from homerounds.routing.plan import UNSERVED, Plan
@@ -58,17 +58,19 @@ def _push_forward(day: Day, plan: Plan, pushes: Rows, insertion: Insertion, wors
     """
     number, who, position = insertion
     task, before, after = day.tasks[number], plan.stops[who, position - 1], plan.stops[who, position]
-    leg_in = day.minutes_to[task.site, before.place]
+    leg_in = day.minutes_to[task.site, before.site]
     start = max(before.prompt_end + leg_in, tied_limits(day, plan, task)[0])
-    if start > task.ceiling + SLACK:
+    if start > task.ceiling + EPSILON:
         return np.inf
     worst_rate, late = day.rules.worst_rate, max(worst, start - task.latest)
     cost = task.late_rate * max(0.0, start - task.latest)
-    count = _request_push(plan, pushes, 0, who, position, start + task.duration + day.minutes[task.site, after.place])
+    count = _request_push(plan, pushes, 0, who, position, start + task.duration + day.minutes[task.site, after.site])
     for index in range(task.first_tie, task.last_tie):
-        seat = plan.seats[day.ties[index].other]
-        if seat.route != UNSERVED:
-            count = _request_push(plan, pushes, count, seat.route, seat.position, start + day.ties[index].before)
+        location = plan.locations[day.ties[index].other]
+        if location.route != UNSERVED:
+            count = _request_push(
+                plan, pushes, count, location.route, location.position, start + day.ties[index].before
+            )
     done = 0
     while done < count and cost + worst_rate * (late - worst) < limit:
         push = pushes[done]
@@ -77,24 +79,24 @@ def _push_forward(day: Day, plan: Plan, pushes: Rows, insertion: Insertion, wors
         moved, push.was = day.tasks[stop.task], stop.start
         if push.start <= stop.start:
             continue
-        if push.start > stop.latest_start + SLACK or count + 1 + moved.last_tie - moved.first_tie > len(pushes):
+        if push.start > stop.latest_start + EPSILON or count + 1 + moved.last_tie - moved.first_tie > len(pushes):
             cost = np.inf
             break
         cost += moved.late_rate * max(0.0, push.start - max(stop.start, moved.latest))
         stop.start, late = push.start, max(late, push.start - moved.latest)
         # Every delay stems from the new task, so one that comes back to it would go round for ever.
         if push.route == who and push.position == position - 1:
-            if stop.start + moved.duration + leg_in > start + SLACK:
+            if stop.start + moved.duration + leg_in > start + EPSILON:
                 cost = np.inf
         elif push.position <= plan.routes[push.route].size:
             arrival = stop.start + moved.duration + stop.leg_minutes
             count = _request_push(plan, pushes, count, push.route, push.position + 1, arrival)
         for index in range(moved.first_tie, moved.last_tie):
             tie = day.ties[index]
-            seat = plan.seats[tie.other]
-            if seat.route != UNSERVED:
-                count = _request_push(plan, pushes, count, seat.route, seat.position, stop.start + tie.before)
-            elif tie.other == number and stop.start + tie.before > start + SLACK:
+            location = plan.locations[tie.other]
+            if location.route != UNSERVED:
+                count = _request_push(plan, pushes, count, location.route, location.position, stop.start + tie.before)
+            elif tie.other == number and stop.start + tie.before > start + EPSILON:
                 cost = np.inf
     for index in range(done - 1, -1, -1):
         plan.stops[pushes[index].route, pushes[index].position].start = pushes[index].was
@@ -103,7 +105,7 @@ def _push_forward(day: Day, plan: Plan, pushes: Rows, insertion: Insertion, wors
 
 @inlined
 def _request_push(plan: Plan, pushes: Rows, count: int, who: int, position: int, start: float) -> int:
-    if start <= plan.stops[who, position].start + SLACK:
+    if start <= plan.stops[who, position].start + EPSILON:
         return count
     pushes[count].route, pushes[count].position, pushes[count].start = who, position, start
     return count + 1

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from homerounds.routing.day import SLACK, Day
+from homerounds.routing.day import EPSILON, Day
 from homerounds.routing.jit.decorators import compiled, inlined
 from homerounds.routing.plan import Plan
 from homerounds.routing.ties import has_rival_on
@@ -15,19 +15,19 @@ def measure(day: Day, plan: Plan, who: int) -> bool:
     route.working = route.size > 0 or caregiver.is_out
     in_time = _measure_legs(day, plan, who)
     _set_latest_starts(day, plan, who)
-    care, load, surcharge, penalties, duties, apart = caregiver.care_done, 0.0, 0.0, 0.0, 0, True
+    care, load, surcharge, penalties, required_shares, apart = caregiver.care_done, 0.0, 0.0, 0.0, 0, True
     for position in range(1, route.size + 1):
         number = plan.stops[who, position].task
         task = day.tasks[number]
         care += task.care
         load += task.load
         surcharge += day.surcharge[number, who]
-        duties += task.duty
+        required_shares += task.required_share
         penalties += 0.0 if task.required else task.penalty
         apart &= not has_rival_on(day, plan, number, who)
-    route.care, route.load, route.duties, route.penalties = care, load, duties, penalties
-    route.fixed_cost = caregiver.wage + day.rules.km_rate * route.km + surcharge if route.working else 0.0
-    within = route.km <= caregiver.max_km + SLACK and load <= caregiver.capacity + SLACK
+    route.care, route.load, route.required_shares, route.penalties = care, load, required_shares, penalties
+    route.untimed_cost = caregiver.wage + day.rules.km_rate * route.km + surcharge if route.working else 0.0
+    within = route.km <= caregiver.max_km + EPSILON and load <= caregiver.capacity + EPSILON
     return not route.working or (in_time and within and apart and surcharge < np.inf)
 
 
@@ -35,16 +35,16 @@ def measure(day: Day, plan: Plan, who: int) -> bool:
 def _measure_legs(day: Day, plan: Plan, who: int) -> bool:
     route, stops = plan.routes[who], plan.stops[who]
     task = day.tasks[stops[0].task]
-    stops[0].place = task.site
+    stops[0].site = task.site
     km, busy, end, in_time = day.staff[who].km_done, task.duration, task.floor + task.duration, True
     for position in range(route.size + 1):
         stop, following = stops[position], stops[position + 1]
         task = day.tasks[following.task]
-        following.place, stop.earliest_end = task.site, end
-        stop.leg_km = day.rules.km_a_unit * day.distance[stop.place, task.site] if route.working else 0.0
-        stop.leg_minutes = day.minutes[stop.place, task.site] if route.working else 0.0
+        following.site, stop.earliest_end = task.site, end
+        stop.leg_km = day.rules.km_a_unit * day.distance[stop.site, task.site] if route.working else 0.0
+        stop.leg_minutes = day.minutes[stop.site, task.site] if route.working else 0.0
         start = max(end + stop.leg_minutes, task.floor)
-        in_time &= start <= task.ceiling + SLACK
+        in_time &= start <= task.ceiling + EPSILON
         end = start + task.duration
         busy += stop.leg_minutes + task.duration
         km += stop.leg_km

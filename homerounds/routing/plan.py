@@ -11,7 +11,7 @@ from homerounds.routing.jit.index_set import IndexSet, new_index_set
 
 STOP = record(
     task=int,
-    place=int,  # its task's site
+    site=int,
     leg_km=float,  # to the next stop
     leg_minutes=float,
     earliest_end=float,  # that the route's hard limits allow
@@ -20,9 +20,9 @@ STOP = record(
     latest_without_delay=float,  # its latest start that makes no visit of the route later than it is
     start=float,
     # Of a tied task; see ties.py.
-    ready=float,  # its start if it had no ties
+    start_if_untied=float,
     held_by=int,  # the visit that keeps it from starting sooner, or NOBODY
-    released=float,  # its start if it had no tie to that visit
+    start_if_released=float,  # if it had no tie to that visit
 )
 ROUTE = record(
     size=int,  # real tasks; they stand at positions 1 to size, between leaving and returning
@@ -31,14 +31,14 @@ ROUTE = record(
     care=float,
     load=float,
     busy=float,  # minutes of travel and care
-    fixed_cost=float,  # wage, distance and surcharges: all that does not depend on the times
+    untimed_cost=float,  # wage, distance and surcharges: all that does not depend on the times
     time_cost=float,
     worst=float,
     break_start=float,
-    duties=int,
+    required_shares=int,
     penalties=float,  # of its optional tasks
 )
-SEAT = record(route=int, position=int)
+LOCATION = record(route=int, position=int)
 UNSERVED = NOBODY = -1
 # A route has room for at least this many tasks, and for this many times its even share of them.
 _LEAST_ROOM, _SHARES_OF_ROOM = 100, 4
@@ -48,7 +48,7 @@ _LEAST_ROOM, _SHARES_OF_ROOM = 100, 4
 class Plan(Bundle):
     routes: Rows
     stops: Rows  # [caregiver, position]
-    seats: Rows  # where each task stands
+    locations: Rows  # of each task
 
 
 @dataclass(frozen=True)
@@ -63,14 +63,14 @@ def new_plan(day: Day, longest: int = 0) -> Plan:
     """A plan with no visits, not yet measured, and with room for routes of at least `longest` tasks."""
     tasks, staff = int(day.rules["tasks"]), len(day.staff)
     room = min(tasks, max(longest, _LEAST_ROOM, _SHARES_OF_ROOM * tasks // max(staff, 1)))
-    plan = Plan(np.zeros(staff, ROUTE), np.zeros((staff, room + 2), STOP), np.zeros(len(day.tasks), SEAT))
-    plan.seats["route"] = UNSERVED
+    plan = Plan(np.zeros(staff, ROUTE), np.zeros((staff, room + 2), STOP), np.zeros(len(day.tasks), LOCATION))
+    plan.locations["route"] = UNSERVED
     plan.stops["task"][:, :2] = tasks + np.arange(2 * staff).reshape(staff, 2)
     return plan
 
 
 def clone(plan: Plan) -> Plan:
-    return Plan(plan.routes.copy(), plan.stops.copy(), plan.seats.copy())
+    return Plan(plan.routes.copy(), plan.stops.copy(), plan.locations.copy())
 
 
 def new_snapshot(plan: Plan) -> Snapshot:
@@ -79,7 +79,11 @@ def new_snapshot(plan: Plan) -> Snapshot:
 
 def overwrite(target: Plan, source: Plan) -> None:
     used = source.routes["size"].max(initial=0) + 2
-    target.routes[:], target.stops[:, :used], target.seats[:] = source.routes, source.stops[:, :used], source.seats
+    target.routes[:], target.stops[:, :used], target.locations[:] = (
+        source.routes,
+        source.stops[:, :used],
+        source.locations,
+    )
 
 
 def task_orders(plan: Plan) -> list[list[int]]:
@@ -89,16 +93,16 @@ def task_orders(plan: Plan) -> list[list[int]]:
 
 @compiled
 def copy_route(source: Plan, target: Plan, who: int) -> None:
-    """Routes may be copied in any order: a task that has moved keeps the seat that it was last given."""
+    """Routes may be copied in any order: a task that has moved keeps the location that it was last given."""
     for position in range(1, target.routes[who].size + 1):
-        seat = target.seats[target.stops[who, position].task]
-        if seat.route == who:
-            seat.route = UNSERVED
+        location = target.locations[target.stops[who, position].task]
+        if location.route == who:
+            location.route = UNSERVED
     target.routes[who] = source.routes[who]
     for position in range(source.routes[who].size + 2):
         target.stops[who, position] = source.stops[who, position]
-        seat = target.seats[source.stops[who, position].task]
-        seat.route, seat.position = who, position
+        location = target.locations[source.stops[who, position].task]
+        location.route, location.position = who, position
 
 
 @compiled

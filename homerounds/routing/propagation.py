@@ -6,7 +6,7 @@ A tie that does not bind therefore costs one comparison.
 
 import numpy as np
 
-from homerounds.routing.day import SLACK, Day
+from homerounds.routing.day import EPSILON, Day
 from homerounds.routing.jit.decorators import Row, compiled, inlined
 from homerounds.routing.jit.index_set import clear, members
 from homerounds.routing.measuring import measure
@@ -69,7 +69,8 @@ def _time_route(day: Day, work: Workspace, who: int) -> bool:
     if rules.regular and not fits:
         return False
     shorten = work.mode.shortest_days and not rules.linked
-    if shorten or (rules.flexible and not (rules.regular and _prompt_times_are_best(day, work, who))):
+    prompt_is_optimal = not rules.flexible or (rules.regular and _prompt_times_are_best(day, work, who))
+    if shorten or not prompt_is_optimal:
         route.time_cost, route.worst, route.break_start = best_times(day, work, who, UNSERVED, 0)
         if route.time_cost == np.inf:
             return False
@@ -90,7 +91,7 @@ def _time_route(day: Day, work: Workspace, who: int) -> bool:
 @inlined
 def _floor_has_moved(step: Row, floor: float) -> bool:
     """Whether it matters that a partner earlier on the same route has moved since this step was timed."""
-    return floor > step.start + SLACK or (floor < step.floor - SLACK and step.start <= step.floor + SLACK)
+    return floor > step.start + EPSILON or (floor < step.floor - EPSILON and step.start <= step.floor + EPSILON)
 
 
 @inlined
@@ -104,9 +105,9 @@ def _unheld_start(day: Day, plan: Plan, who: int, position: int) -> float:
 def _queue_partners(day: Day, work: Workspace, task: Row) -> None:
     plan = work.plan
     for index in range(task.first_tie, task.last_tie):
-        seat = plan.seats[day.ties[index].other]
-        if seat.route != UNSERVED and is_out_of_date(day, plan, plan.stops[seat.route, seat.position]):
-            enqueue(work.untimed, seat.route)
+        location = plan.locations[day.ties[index].other]
+        if location.route != UNSERVED and is_out_of_date(day, plan, plan.stops[location.route, location.position]):
+            enqueue(work.untimed, location.route)
 
 
 @compiled
@@ -126,7 +127,7 @@ def time_promptly(day: Day, work: Workspace, who: int) -> bool:
         late = max(0.0, start - task.latest)
         cost += task.late_rate * late
         worst = max(worst, late)
-        fits &= start <= task.ceiling + SLACK
+        fits &= start <= task.ceiling + EPSILON
     latest = stops[route.size + 1].latest_without_delay
     for position in range(route.size, -1, -1):
         stop = stops[position]

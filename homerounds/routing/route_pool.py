@@ -50,7 +50,7 @@ def add_to_pool(day: Day, pool: Rows, plan: Plan, who: int) -> None:
     slot = pool[(scrambled >> 40) & (len(pool) - 1)]
     if slot.tasks == 0 or route.time_cost <= slot.time_cost:
         slot.tasks, slot.order, slot.kind = tasks, order, kind
-        slot.cost, slot.time_cost = route.fixed_cost + route.time_cost, route.time_cost
+        slot.cost, slot.time_cost = route.untimed_cost + route.time_cost, route.time_cost
         slot.km, slot.care = route.km, route.care
 
 

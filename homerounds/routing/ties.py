@@ -8,7 +8,7 @@ as they rise, and nothing has to be reset. Once no task is out of date, every ti
 
 import numpy as np
 
-from homerounds.routing.day import SLACK, Day
+from homerounds.routing.day import CONTRADICTORY, EPSILON, Day
 from homerounds.routing.jit.decorators import Row, compiled, inlined
 from homerounds.routing.plan import NOBODY, UNSERVED, Plan
 
@@ -22,7 +22,7 @@ def is_tied(task: Row) -> bool:
 def has_rival_on(day: Day, plan: Plan, task: int, who: int) -> bool:
     """Whether the route has a task that must go to another caregiver than this one does."""
     for tie in range(day.tasks[task].first_tie, day.tasks[task].last_tie):
-        if day.ties[tie].apart and plan.seats[day.ties[tie].other].route == who:
+        if day.ties[tie].apart and plan.locations[day.ties[tie].other].route == who:
             return True
     return False
 
@@ -30,9 +30,11 @@ def has_rival_on(day: Day, plan: Plan, task: int, who: int) -> bool:
 @inlined
 def _floor_from(tie: Row, partner: Row, visit: int) -> float:
     """The soonest start of `visit` that a partner's stop allows."""
-    if tie.source == visit:
-        return partner.ready
-    return tie.after + (partner.released if partner.held_by == visit and tie.source >= 0 else partner.start)
+    if tie.source == visit:  # a team-mate
+        return partner.start_if_untied
+    if partner.held_by == visit and tie.source != CONTRADICTORY:
+        return partner.start_if_released + tie.after
+    return partner.start + tie.after
 
 
 @inlined
@@ -41,9 +43,9 @@ def tied_limits(day: Day, plan: Plan, task: Row) -> tuple[float, float]:
     floor, ceiling = task.floor, task.ceiling
     for index in range(task.first_tie, task.last_tie):
         tie = day.ties[index]
-        seat = plan.seats[tie.other]
-        if seat.route != UNSERVED:
-            partner = plan.stops[seat.route, seat.position]
+        location = plan.locations[tie.other]
+        if location.route != UNSERVED:
+            partner = plan.stops[location.route, location.position]
             floor = max(floor, _floor_from(tie, partner, task.place))
             ceiling = min(ceiling, partner.latest_start - tie.before)
     return floor, ceiling
@@ -55,9 +57,9 @@ def highest_floors(day: Day, plan: Plan, task: Row) -> tuple[float, int, float]:
     highest, holder, runner_up = -np.inf, NOBODY, -np.inf
     for index in range(task.first_tie, task.last_tie):
         tie = day.ties[index]
-        seat = plan.seats[tie.other]
-        if seat.route != UNSERVED:
-            floor = _floor_from(tie, plan.stops[seat.route, seat.position], task.place)
+        location = plan.locations[tie.other]
+        if location.route != UNSERVED:
+            floor = _floor_from(tie, plan.stops[location.route, location.position], task.place)
             if tie.source != holder:
                 runner_up = max(runner_up, min(floor, highest))
             if floor > highest:
@@ -69,14 +71,19 @@ def highest_floors(day: Day, plan: Plan, task: Row) -> tuple[float, int, float]:
 def show_start(stop: Row, start: float, unheld: float, floors: tuple[float, int, float]) -> bool:
     """Set a tied stop's times. `unheld` is a start that its own route allows. Returns whether anything changed."""
     floor, holder, runner_up = floors
-    ready, released = start, start
-    if start <= floor + SLACK and unheld < start:
-        ready = unheld
+    untied, released = start, start
+    if start <= floor + EPSILON and unheld < start:
+        untied = unheld
         released = min(start, max(unheld, runner_up))
     else:
         holder = NOBODY
-    changed = (start != stop.start) | (ready != stop.ready) | (released != stop.released) | (holder != stop.held_by)
-    stop.start, stop.ready, stop.held_by, stop.released = start, ready, holder, released
+    changed = (
+        (start != stop.start)
+        | (untied != stop.start_if_untied)
+        | (released != stop.start_if_released)
+        | (holder != stop.held_by)
+    )
+    stop.start, stop.start_if_untied, stop.held_by, stop.start_if_released = start, untied, holder, released
     return changed
 
 
@@ -84,8 +91,12 @@ def show_start(stop: Row, start: float, unheld: float, floors: tuple[float, int,
 def is_out_of_date(day: Day, plan: Plan, stop: Row) -> bool:
     """Whether a tied stop starts too soon for its partners, or waits for one that has let it go."""
     floor, holder, runner_up = highest_floors(day, plan, day.tasks[stop.task])
-    if floor > stop.start + SLACK:
+    if floor > stop.start + EPSILON:
         return True
     if stop.held_by == NOBODY:
         return False
-    return holder != stop.held_by or floor < stop.start - SLACK or stop.released > max(stop.ready, runner_up) + SLACK
+    return (
+        holder != stop.held_by
+        or floor < stop.start - EPSILON
+        or stop.start_if_released > max(stop.start_if_untied, runner_up) + EPSILON
+    )

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from homerounds.routing.day import SLACK
+from homerounds.routing.day import EPSILON
 from homerounds.routing.jit.bundle import Bundle
 from homerounds.routing.jit.decorators import Row, Rows, compiled, inlined, record
 
@@ -19,7 +19,7 @@ STEP = record(
     offset=float,  # travel, care and break before this step
     floor=float,
     ceiling=float,
-    level=float,  # start minus offset
+    level=float,  # start minus offset: the waiting so far
     start=float,
 )
 BREAKPOINT = record(at=float, weight=float)
@@ -77,7 +77,7 @@ def _break_fits(tasks: Rows, caregiver: Row, steps: Rows, count: int, leg: int) 
 @inlined
 def _least_cost_with_break_on(tasks: Rows, caregiver: Row, steps: Rows, count: int, leg: int) -> float:
     """A lower bound from the two stops beside the leg, which rules out the legs far from the break's window."""
-    if leg >= 0 and steps[leg].floor + tasks[steps[leg].task].duration > caregiver.break_latest + SLACK:
+    if leg >= 0 and steps[leg].floor + tasks[steps[leg].task].duration > caregiver.break_latest + EPSILON:
         return np.inf
     if leg + 1 == count:
         return 0.0
@@ -115,10 +115,10 @@ def _time_with_break_on(
 def _time_steps(tasks: Rows, caregiver: Row, itinerary: Itinerary, count: int, shorten: bool) -> float:
     steps = itinerary.steps
     busy = steps[count - 1].offset
-    if busy > caregiver.max_minutes + SLACK or not _regress(tasks, itinerary, count):
+    if busy > caregiver.max_minutes + EPSILON or not _regress(tasks, itinerary, count):
         return np.inf
     low, high = _squeeze(tasks, caregiver, steps, count, shorten)
-    if busy + high - low > caregiver.max_minutes + SLACK:
+    if busy + high - low > caregiver.max_minutes + EPSILON:
         return np.inf
     cost = caregiver.overtime_rate * max(0.0, busy + high - low - caregiver.base_minutes)
     for index in range(count):
@@ -144,7 +144,7 @@ def _regress(tasks: Rows, itinerary: Itinerary, count: int) -> bool:
         step = steps[index]
         task, ceiling = tasks[step.task], step.ceiling - step.offset
         floor = max(floor, step.floor - step.offset)
-        if floor > ceiling + SLACK:
+        if floor > ceiling + EPSILON:
             return False
         if task.early_rate > 0:
             used = _add_breakpoint(breakpoints, used, task.earliest - step.offset, task.early_rate)
@@ -192,9 +192,9 @@ def _squeeze(tasks: Rows, caregiver: Row, steps: Rows, count: int, shorten: bool
     busy = steps[count - 1].offset
     most, unpaid = caregiver.max_minutes - busy, caregiver.base_minutes - busy
     low, high = max(steps[0].level, min(steps[1].level, steps[0].ceiling)), steps[count - 1].level
-    while high - low > SLACK:
-        too_long = high - low > most + SLACK / 2
-        overtime = caregiver.overtime_rate > 0 and high - low > unpaid + SLACK
+    while high - low > EPSILON:
+        too_long = high - low > most + EPSILON / 2
+        overtime = caregiver.overtime_rate > 0 and high - low > unpaid + EPSILON
         if not (too_long or overtime or shorten):
             break
         delay_rate, delay_room = _price_of_moving(tasks, steps, count, low, 1.0)
@@ -221,7 +221,7 @@ def _squeeze(tasks: Rows, caregiver: Row, steps: Rows, count: int, shorten: bool
 @compiled
 def _price_of_moving(tasks: Rows, steps: Rows, count: int, edge: float, sign: float) -> tuple[float, float]:
     """The cost per minute of moving an end of the day inward, later if `sign` is 1, and how far it holds."""
-    rate, room, near = 0.0, np.inf, SLACK / 4 + abs(edge) * 1e-14
+    rate, room, near = 0.0, np.inf, EPSILON / 4 + abs(edge) * 1e-14
     for index in range(count):
         step = steps[index]
         inside = sign * (step.level - edge)
@@ -241,5 +241,6 @@ def _price_of_moving(tasks: Rows, steps: Rows, count: int, edge: float, sign: fl
             ahead = sign * (at - start)
             if ahead > near and slope_below != slope_above:
                 room = min(room, ahead)
-            rate += sign * (slope_below if (ahead > near) == (sign > 0) else slope_above)
+            is_below = ahead > near if sign > 0 else ahead <= near
+            rate += sign * (slope_below if is_below else slope_above)
     return rate, room

@@ -17,7 +17,7 @@ EXTREMES = record(least=float, next_least=float, next_most=float, most=float)
 TOTAL = record(
     cost=float,
     served=int,
-    duties=int,
+    required_shares=int,
     working=int,
     worst=float,
     km_sum=float,
@@ -39,10 +39,10 @@ def new_totals(routes: int) -> Rows:
 def count_route(day: Day, plan: Plan, totals: Rows, who: int) -> None:
     rules, route, node = day.rules, plan.routes[who], len(plan.routes) + who
     leaf = totals[node]
-    leaf.cost = route.fixed_cost + route.time_cost - route.penalties
+    leaf.cost = route.untimed_cost + route.time_cost - route.penalties
     if rules.team_preferences:
         leaf.cost += _team_preference_remainder(day, plan, who)
-    leaf.duties, leaf.working, leaf.worst = route.duties, route.working, route.worst
+    leaf.required_shares, leaf.working, leaf.worst = route.required_shares, route.working, route.worst
     leaf.served = route.size
     leaf.km_sum, leaf.km_squares = route.km, route.km * route.km
     _set_alone(leaf.km, route.km, route.working)
@@ -52,7 +52,7 @@ def count_route(day: Day, plan: Plan, totals: Rows, who: int) -> None:
         total, left, right = totals[node], totals[2 * node], totals[2 * node + 1]
         total.cost = left.cost + right.cost
         total.served = left.served + right.served
-        total.duties = left.duties + right.duties
+        total.required_shares = left.required_shares + right.required_shares
         total.working = left.working + right.working
         total.worst = max(left.worst, right.worst)
         if rules.km_spread_rate > 0:
@@ -87,7 +87,7 @@ def _team_preference_remainder(day: Day, plan: Plan, who: int) -> float:
         if task.seats > 1 and task.first_seat == first:
             strangers = 0
             for seat in range(first, first + task.seats):
-                member = plan.seats[seat].route
+                member = plan.locations[seat].route
                 strangers += member != UNSERVED and day.not_preferred[task.place, member]
             if strangers:
                 remainder += (task.seats - strangers) * task.stranger_share
@@ -130,7 +130,7 @@ def cost_without_spreads(day: Day, total: Row) -> float:
     """Includes the penalties of the tasks left out."""
     rules = day.rules
     cost = total.cost + rules.all_skipped + rules.worst_rate * worst_lateness(day, total)
-    return cost + (rules.duties - total.duties) / WHOLE_VISIT * rules.missing_penalty
+    return cost + (rules.required_shares - total.required_shares) / WHOLE_VISIT * rules.missing_penalty
 
 
 @inlined

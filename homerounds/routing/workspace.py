@@ -94,11 +94,11 @@ def put(day: Day, work: Workspace, task: int, who: int, position: int) -> None:
     plan = work.plan
     for later in range(plan.routes[who].size + 1, position - 1, -1):
         plan.stops[who, later + 1] = plan.stops[who, later]
-        plan.seats[plan.stops[who, later].task].position = later + 1
+        plan.locations[plan.stops[who, later].task].position = later + 1
     stop = plan.stops[who, position]
     stop.task, stop.held_by = task, NOBODY
-    stop.start = stop.ready = stop.released = -np.inf
-    plan.seats[task].route, plan.seats[task].position = who, position
+    stop.start = stop.start_if_untied = stop.start_if_released = -np.inf
+    plan.locations[task].route, plan.locations[task].position = who, position
     plan.routes[who].size += 1
     add(work.unmeasured, who)
     _recount_team(day, work, task)
@@ -108,17 +108,17 @@ def put(day: Day, work: Workspace, task: int, who: int, position: int) -> None:
 def take(day: Day, work: Workspace, task: int) -> None:
     """The reverse of `put`."""
     plan = work.plan
-    who = plan.seats[task].route
+    who = plan.locations[task].route
     touch(work, who)
-    for later in range(plan.seats[task].position, plan.routes[who].size + 1):
+    for later in range(plan.locations[task].position, plan.routes[who].size + 1):
         plan.stops[who, later] = plan.stops[who, later + 1]
-        plan.seats[plan.stops[who, later].task].position = later
-    plan.seats[task].route = UNSERVED
+        plan.locations[plan.stops[who, later].task].position = later
+    plan.locations[task].route = UNSERVED
     plan.routes[who].size -= 1
     add(work.unmeasured, who)
     _recount_team(day, work, task)
     for index in range(day.tasks[task].first_tie, day.tasks[task].last_tie):
-        partner = plan.seats[day.ties[index].other]
+        partner = plan.locations[day.ties[index].other]
         if partner.route != UNSERVED and plan.stops[partner.route, partner.position].held_by != NOBODY:
             enqueue(work.untimed, partner.route)  # it may have waited for this task
 
@@ -127,7 +127,7 @@ def take(day: Day, work: Workspace, task: int) -> None:
 def _recount_team(day: Day, work: Workspace, task: int) -> None:
     """The route of a team's first seat pays for the strangers in it."""
     if day.rules.team_preferences:
-        payer = work.plan.seats[day.tasks[task].first_seat].route
+        payer = work.plan.locations[day.tasks[task].first_seat].route
         if payer != UNSERVED:
             touch(work, payer)
 
@@ -140,6 +140,6 @@ def take_all(work: Workspace) -> None:
         add(work.unmeasured, who)
         route = plan.routes[who]
         for position in range(1, route.size + 1):
-            plan.seats[plan.stops[who, position].task].route = UNSERVED
+            plan.locations[plan.stops[who, position].task].route = UNSERVED
         plan.stops[who, 1] = plan.stops[who, route.size + 1]
         route.size, route.time_cost = 0, 0.0

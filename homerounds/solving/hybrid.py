@@ -22,7 +22,7 @@ from homerounds.solving.request import PAPER_METHODS, Request
 from homerounds.solving.searching import LEAST_TIMING_SECONDS, search
 
 # For a proof with no clock: how often it may look at its budget, over the count of tasks.
-_LOOKS = 40_000
+_POLLS = 40_000
 _SEARCH_SHARE_WITH_ITERATIONS = 0.7
 # The first search gets this share of the time: more on a small day, where the proof has most to gain from it.
 _FIRST_SHARE_IF_SMALL, _FIRST_SHARE, _SMALL_TASKS = 0.1, 0.04, 100
@@ -120,7 +120,7 @@ class Hybrid:
             self._search(
                 "lns", budget.part(_SEARCH_SHARE_WITH_ITERATIONS) if tasks <= MOST_TASKS_FOR_COLUMNS else budget
             )
-            self._prove(Budget(stop=budget.stop, looks=_LOOKS // max(tasks, 10)) if seconds == math.inf else budget)
+            self._prove(Budget(stop=budget.stop, polls=_POLLS // max(tasks, 10)) if seconds == math.inf else budget)
             return
         least, useful = _LEAST_PROOF_SHARE, _SEARCH_SECONDS
         if pooling_pays(self.day) and tasks > PROVABLE_TASKS:

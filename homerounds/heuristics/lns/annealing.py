@@ -52,7 +52,7 @@ def _step(day: Day, search: Search) -> None:
     clear(search.ruined)
     threshold = state.cost - state.temperature * math.log(1 - uniform(search.rng))
     if state.built < len(search.building_order):
-        if search.work.plan.seats[search.building_order[state.built]].route == UNSERVED:
+        if search.work.plan.locations[search.building_order[state.built]].route == UNSERVED:
             add(search.removed, search.building_order[state.built])
         state.built += 1
     elif search.own_tasks.count.members == 0:

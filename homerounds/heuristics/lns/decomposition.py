@@ -23,7 +23,7 @@ Mask = NDArray[np.bool_]
 def split(day: Day, plan: Plan, parts: int, rng: np.random.Generator) -> tuple[Integers, Integers]:
     """The part of each route and of each task. Parts are cut in two along a random axis until there are enough."""
     count, staff = int(day.rules["tasks"]), len(day.staff)
-    firsts, routes = day.tasks["first_seat"][:count], plan.seats["route"][:count]
+    firsts, routes = day.tasks["first_seat"][:count], plan.locations["route"][:count]
     # What moves as one: a route, or a visit that is left out.
     units = np.where(routes == UNSERVED, staff + firsts, routes)
     sizes = np.bincount(units, minlength=staff + count)
@@ -82,7 +82,7 @@ def confine(day: Day, search: Search, routes: Mask, tasks: Mask) -> None:
     for task in range(len(tasks)):
         if tasks[task]:
             add(search.own_tasks, task)
-            if search.accepted.seats[task].route == UNSERVED:
+            if search.accepted.locations[task].route == UNSERVED:
                 add(search.unserved, day.tasks[task].first_seat)
     if not contains(search.own_tasks, search.state.focus):
         search.state.focus_ends = 0

@@ -5,7 +5,7 @@ import numpy as np
 from homerounds.heuristics.lns.neighbours import BY_TRAVEL_AND_WINDOW
 from homerounds.heuristics.lns.search import IMPROVEMENT, Search, has_many_routes
 from homerounds.heuristics.random_numbers import uniform
-from homerounds.routing.day import SLACK, Day
+from homerounds.routing.day import EPSILON, Day
 from homerounds.routing.insertion_cost import added_time_cost
 from homerounds.routing.jit.decorators import Row, compiled, inlined
 from homerounds.routing.jit.index_set import add, clear, contains, members
@@ -17,7 +17,7 @@ from homerounds.routing.workspace import end_trial, has_room, total_of
 # Insertions priced in full before a required visit is given up.
 _MOST_PRICED_IN_NEED = 100
 # An estimate passes only what the exact check is sure to pass too.
-_MARGIN = SLACK / 2
+_MARGIN = EPSILON / 2
 
 
 @compiled
@@ -47,8 +47,8 @@ def _list_candidates(day: Day, search: Search, task: int, allowance: float, near
     clear(search.candidates)
     if nearby:
         for near in search.neighbours.tasks[BY_TRAVEL_AND_WINDOW, task]:
-            if plan.seats[near].route != UNSERVED:
-                _consider(day, search, task, plan.seats[near].route)
+            if plan.locations[near].route != UNSERVED:
+                _consider(day, search, task, plan.locations[near].route)
                 if search.candidates.count.members == parameters.near_routes:
                     break
         for who in search.neighbours.favourites[task]:
@@ -142,7 +142,7 @@ def _estimate_insertions(day: Day, search: Search, number: int, allowance: float
         # No branch here depends on the position, and no address on a result: either would stall the processor.
         for position in range(first, end):
             before, after = stops[np.uint64(position)], stops[np.uint64(position + 1)]  # unsigned is never wrapped
-            origin, destination = np.uint64(before.place), np.uint64(after.place)
+            origin, destination = np.uint64(before.site), np.uint64(after.site)
             detour = km_a_unit * (distance_in[origin] + distance_out[destination]) - before.leg_km
             leg_in = minutes_in[origin]
             leg_out = duration + minutes_out[destination]
@@ -188,8 +188,8 @@ def _positions_in_time(
     """
     floor, soonest = starts
     stops, first, end = plan.stops[who], 0, plan.routes[who].size + 1
-    must_end, should_end = floor + task.duration - SLACK, soonest + task.duration - tolerance
-    must_start, should_start = task.ceiling + SLACK, task.latest + tolerance * task.seats
+    must_end, should_end = floor + task.duration - EPSILON, soonest + task.duration - tolerance
+    must_start, should_start = task.ceiling + EPSILON, task.latest + tolerance * task.seats
     while first < end:
         after = stops[first + 1]
         if (after.latest_start >= must_end) & (after.latest_without_delay >= should_end):
@@ -207,9 +207,11 @@ def _positions_in_time(
 def _latest_without_delay_to_partners(day: Day, plan: Plan, task: Row) -> float:
     latest = np.inf
     for index in range(task.first_tie, task.last_tie):
-        seat = plan.seats[day.ties[index].other]
-        if seat.route != UNSERVED:
-            latest = min(latest, plan.stops[seat.route, seat.position].latest_without_delay - day.ties[index].before)
+        location = plan.locations[day.ties[index].other]
+        if location.route != UNSERVED:
+            latest = min(
+                latest, plan.stops[location.route, location.position].latest_without_delay - day.ties[index].before
+            )
     return latest
 
 

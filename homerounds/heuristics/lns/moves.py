@@ -37,8 +37,8 @@ def draw_idle(day: Day, search: Search, task: int) -> int:
 def swap_tails_in_step(day: Day, search: Search, seed: int, other: int) -> None:
     """Cut one route after the seed. The other is cut where the times suit best, or else before the other task."""
     plan = search.work.plan
-    cut = plan.seats[seed].route, plan.seats[seed].position + 1
-    other_route, position = plan.seats[other].route, plan.seats[other].position
+    cut = plan.locations[seed].route, plan.locations[seed].position + 1
+    other_route, position = plan.locations[other].route, plan.locations[other].position
     if uniform(search.rng) < _CUT_BY_TIME_CHANCE:
         position = _cut_by_time(day, plan, cut, other_route)
     _swap_tails(day, search, cut, (other_route, position))
@@ -47,9 +47,9 @@ def swap_tails_in_step(day: Day, search: Search, seed: int, other: int) -> None:
 @inlined
 def swap_caregivers(day: Day, search: Search, seed: int, other: int) -> None:
     """The seed's whole route goes to an idle caregiver, or is traded for the other task's."""
-    seats = search.work.plan.seats
-    who = seats[seed].route
-    successor = draw_idle(day, search, seed) if below(search.rng, 2) else seats[other].route
+    locations = search.work.plan.locations
+    who = locations[seed].route
+    successor = draw_idle(day, search, seed) if below(search.rng, 2) else locations[other].route
     if successor != NOBODY and day.staff[who].kind != day.staff[successor].kind:
         _swap_tails(day, search, (who, 1), (successor, 1))
 
@@ -92,7 +92,7 @@ def _delay(day: Day, before: Row, after: Row) -> float:
     end, latest = max(before.earliest_end, before.prompt_end), after.latest_start
     if day.rules.soft:
         latest = min(latest, after.latest_without_delay)
-    return end + day.minutes[before.place, after.place] - latest
+    return end + day.minutes[before.site, after.site] - latest
 
 
 @inlined
@@ -116,9 +116,9 @@ def _join_on(day: Day, search: Search, who: int, tail: np.ndarray) -> None:
 @inlined
 def exchange(day: Day, search: Search, task: int, other: int) -> None:
     """Two tasks trade places. A spread can gain by it even though no cheapest insertion would choose it."""
-    work, seats = search.work, search.work.plan.seats
-    who, position = seats[task].route, seats[task].position
-    other_who, other_position = seats[other].route, seats[other].position
+    work, locations = search.work, search.work.plan.locations
+    who, position = locations[task].route, locations[task].position
+    other_who, other_position = locations[other].route, locations[other].position
     if task != other and max(day.surcharge[task, other_who], day.surcharge[other, who]) < np.inf:
         take(day, work, other)
         take(day, work, task)
@@ -140,7 +140,7 @@ def insert_path(day: Day, search: Search, seed: int, who: int) -> None:
         return
     if uniform(rng) < _OWN_ROUTE_CHANCE:
         empty_route(day, search, who)
-    if plan.seats[seed].route != UNSERVED:
+    if plan.locations[seed].route != UNSERVED:
         remove(day, search, seed)
     if not has_room(plan, who, 1) or has_rival_on(day, plan, seed, who):
         return
@@ -152,9 +152,9 @@ def insert_path(day: Day, search: Search, seed: int, who: int) -> None:
         while end != NOBODY and has_room(plan, who, 1) and uniform(rng) < _LONGER_PATH_CHANCE:
             added = _best_beside(day, search, end, side)
             if added != NOBODY:
-                if plan.seats[added].route != UNSERVED:
+                if plan.locations[added].route != UNSERVED:
                     take(day, work, added)
-                put(day, work, added, who, plan.seats[end].position + side)
+                put(day, work, added, who, plan.locations[end].position + side)
                 add(search.removed, day.tasks[added].first_seat)
             end = added
 
@@ -163,7 +163,7 @@ def insert_path(day: Day, search: Search, seed: int, who: int) -> None:
 def _best_beside(day: Day, search: Search, task: int, side: int) -> int:
     """A task for the leg into this one (side 0) or out of it: near it, or else a short way along the whole leg."""
     plan, rng = search.work.plan, search.rng
-    who, position = plan.seats[task].route, plan.seats[task].position
+    who, position = plan.locations[task].route, plan.locations[task].position
     place, far_place = day.tasks[task].place, day.tasks[plan.stops[who, position - 1 + 2 * side].task].place
     forward, backward = (day.minutes, day.minutes_to) if below(rng, 2) else (day.distance, day.distance_to)
     near_legs, far_legs = (forward[place], backward[far_place]) if side else (backward[place], forward[far_place])
@@ -181,8 +181,8 @@ def _best_beside(day: Day, search: Search, task: int, side: int) -> int:
 @inlined
 def _may_join(day: Day, search: Search, task: int, who: int) -> bool:
     plan, first = search.work.plan, day.tasks[task].first_seat
-    if plan.seats[task].route == UNSERVED:
+    if plan.locations[task].route == UNSERVED:
         free = contains(search.unserved, first) or contains(search.removed, first)
     else:
-        free = is_movable(search, task) and plan.seats[task].route != who
+        free = is_movable(search, task) and plan.locations[task].route != who
     return free and day.surcharge[task, who] < np.inf and not has_rival_on(day, plan, task, who)

@@ -58,7 +58,7 @@ def perturb(day: Day, search: Search) -> None:
 def _draw_route(day: Day, search: Search, seed: int, other: int) -> int:
     """That of a neighbour, or of an idle caregiver, or else any."""
     if is_movable(search, other) and below(search.rng, 2):
-        return search.work.plan.seats[other].route
+        return search.work.plan.locations[other].route
     who = draw_idle(day, search, seed)
     return below(search.rng, len(day.staff)) if who == NOBODY else who
 

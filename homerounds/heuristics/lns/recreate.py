@@ -52,7 +52,7 @@ def recreate(day: Day, search: Search, threshold: float) -> int:
 def _empty_seats(day: Day, search: Search, first: int) -> int:
     empty = 0
     for seat in range(first, first + day.tasks[first].seats):
-        empty += search.work.plan.seats[seat].route == UNSERVED
+        empty += search.work.plan.locations[seat].route == UNSERVED
     return empty
 
 
@@ -64,7 +64,7 @@ def _place_visit(day: Day, search: Search, first: int, allowance: float, eager: 
     discard(search.removed, first)
     work, task, added, spread = search.work, day.tasks[first], 0.0, 0.0
     for seat in range(first, first + task.seats):
-        if work.plan.seats[seat].route != UNSERVED:
+        if work.plan.locations[seat].route != UNSERVED:
             continue
         who, position, cost, spread_change = cheapest_insertion(day, search, seat, allowance - added)
         added += cost
@@ -81,10 +81,10 @@ def _place_visit(day: Day, search: Search, first: int, allowance: float, eager: 
 
 @inlined
 def _leave_out(day: Day, search: Search, first: int) -> float:
-    task, seats = day.tasks[first], search.work.plan.seats
+    task, locations = day.tasks[first], search.work.plan.locations
     for seat in range(first, first + task.seats):
-        if seats[seat].route != UNSERVED:
-            if search.frozen[seats[seat].route]:
+        if locations[seat].route != UNSERVED:
+            if search.frozen[locations[seat].route]:
                 return np.inf
             take(day, search.work, seat)
     return task.penalty * task.seats if task.seats == 1 or retime(day, search.work) else np.inf

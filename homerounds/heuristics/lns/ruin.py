@@ -22,7 +22,7 @@ _MOST_RETRIED = 8  # unserved visits in one step
 
 @inlined
 def is_movable(search: Search, task: int) -> bool:
-    who = search.work.plan.seats[task].route
+    who = search.work.plan.locations[task].route
     return who != UNSERVED and not search.frozen[who]
 
 
@@ -65,7 +65,7 @@ def remove_strings(day: Day, search: Search, near: Integers, strength: float) ->
     mean_removed = strength * min(max(search.parameters.removed_share * mean_size, _LEAST_REMOVED), _MOST_REMOVED)
     strings = 1 + int(uniform(rng) * max(4 * mean_removed / (1 + longest) - 1, _LEAST_MORE_STRINGS))
     for task in near:
-        if is_movable(search, task) and not contains(search.ruined, plan.seats[task].route):
+        if is_movable(search, task) and not contains(search.ruined, plan.locations[task].route):
             _remove_string(day, search, task, longest)
             strings -= 1
             if strings == 0:
@@ -75,7 +75,7 @@ def remove_strings(day: Day, search: Search, near: Integers, strength: float) ->
 @inlined
 def _remove_string(day: Day, search: Search, task: int, longest: float) -> None:
     rng, plan = search.rng, search.work.plan
-    who, position = plan.seats[task].route, plan.seats[task].position
+    who, position = plan.locations[task].route, plan.locations[task].position
     add(search.ruined, who)
     size = plan.routes[who].size
     length, spared = min(size, 1 + int(uniform(rng) * min(size, longest))), 0

@@ -177,7 +177,7 @@ def _note_unserved(day: Day, search: Search) -> None:
     plan, accepted = search.work.plan, search.accepted
     for who in members(search.work.changed):
         for position in range(1, accepted.routes[who].size + 1):
-            if plan.seats[accepted.stops[who, position].task].route == UNSERVED:
+            if plan.locations[accepted.stops[who, position].task].route == UNSERVED:
                 add(search.unserved, day.tasks[accepted.stops[who, position].task].first_seat)
         for position in range(1, plan.routes[who].size + 1):
             discard(search.unserved, plan.stops[who, position].task)

@@ -50,7 +50,7 @@ def begin_staff_trial(day: Day, search: Search) -> None:
     state.focus, state.waived_wage = seed, day.rules.least_paid_wage
     state.most_working = min(working + 1, len(day.staff)) if more else working - 1
     if not more:
-        empty_route(day, search, plan.seats[seed].route)
+        empty_route(day, search, plan.locations[seed].route)
         return
     recruit = draw_idle(day, search, seed)
     if recruit != NOBODY:
@@ -68,7 +68,7 @@ def _draw_subject(day: Day, search: Search, more: bool) -> int:
     for _ in range(_TOURNAMENT):
         task = own[below(search.rng, len(own))]
         if is_movable(search, task):
-            who = plan.seats[task].route
+            who = plan.locations[task].route
             promise = plan.routes[who].time_cost if more else day.staff[who].wage / (1 + plan.routes[who].care)
             if promise > highest and (more or not day.staff[who].is_out):
                 chosen, highest = task, promise

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from homerounds.instances.tables import Floats
-from homerounds.routing.day import SLACK, Day
+from homerounds.routing.day import EPSILON, Day
 from homerounds.routing.insertion_cost import added_time_cost, new_pushes
 from homerounds.routing.jit.bundle import Bundle, new_row
 from homerounds.routing.jit.decorators import Row, Rows, compiled, inlined, record
@@ -152,20 +152,20 @@ def _extend(day: Day, tail: Rows, number: int, who: int, commit: bool) -> bool:
         tail.floor, tail.ceiling, tail.waiting = floor, ceiling, waiting
     busy = offset + task.duration + day.minutes[task.place, home.place]
     return (
-        busy + waiting <= caregiver.max_minutes + SLACK / 2
-        and floor + offset <= task.ceiling + SLACK / 2
-        and floor + busy <= home.ceiling + SLACK / 2
-        and km + day.km[task.place, home.place] <= caregiver.max_km + SLACK / 2
-        and load <= caregiver.capacity + SLACK / 2
+        busy + waiting <= caregiver.max_minutes + EPSILON / 2
+        and floor + offset <= task.ceiling + EPSILON / 2
+        and floor + busy <= home.ceiling + EPSILON / 2
+        and km + day.km[task.place, home.place] <= caregiver.max_km + EPSILON / 2
+        and load <= caregiver.capacity + EPSILON / 2
     )
 
 
 @inlined
 def _drop_short_teams(day: Day, work: Workspace) -> None:
-    seats = work.plan.seats
+    locations = work.plan.locations
     for number in range(day.rules.tasks):
-        if seats[number].route == UNSERVED:
+        if locations[number].route == UNSERVED:
             task = day.tasks[number]
             for seat in range(task.first_seat, task.first_seat + task.seats):
-                if seats[seat].route != UNSERVED:
+                if locations[seat].route != UNSERVED:
                     take(day, work, seat)

@@ -56,7 +56,7 @@ def encode(plan: Plan, count: int, choices: int) -> Floats:
         stops = plan.stops[who, 1 : len(order) + 1]
         times[order] = np.maximum(stops["start"], 0) + np.arange(len(order)) * 1e-6
     order_in_time = np.argsort(times, kind="stable")
-    owners = plan.seats["route"][order_in_time]
+    owners = plan.locations["route"][order_in_time]
     owners[owners == UNSERVED] = choices - 1
     return np.concatenate([(np.argsort(order_in_time) + 0.5) / count, (owners + 0.5) / choices])
 

@@ -29,13 +29,14 @@ _FIRST_DUALS = 0.7  # share of the cutoff that the tasks' duals start with, by t
 # Columns that enter the master in a round, and that stay in it: so many, and so many more for each task.
 _ENTERING, _ENTERING_A_TEN_TASKS = 20, 6
 _KEPT, _KEPT_A_TASK = 100, 4
+_LEAST_COLUMNS, _STOPS_A_COLUMN = 12, 40  # traced from one pricing problem, and room for their stops
 _MOST_THREADS = 8  # each needs room for its labels
 
 
 class Certificate(NamedTuple):
     """The duals behind a bound, and the least reduced cost of a route of each kind under them."""
 
-    prices: Floats
+    duals: Floats
     least_reduced_costs: Floats
 
 
@@ -49,7 +50,7 @@ class Bounds:
         self.by_staff[: self.fewest] = self.by_staff[self.most + 1 :] = np.inf
         self.certificates: dict[int, Certificate] = {}
         durations = self.paths.tasks["duration"] + self.paths.tasks["duration"].mean() + 1e-9
-        self.prices = _FIRST_DUALS * cutoff * durations / durations.sum()
+        self.duals = _FIRST_DUALS * cutoff * durations / durations.sum()
 
     @property
     def bound(self) -> float:
@@ -65,7 +66,7 @@ class Bounds:
         with ThreadPoolExecutor(self.threads) as pool:
             generation = _ColumnGeneration(self, grid, graphs, pool)
             finished, solved = generation.run(self.fewest, self.most, budget), set()
-            self.prices = generation.stability_centre.tasks
+            self.duals = generation.stability_centre.tasks
             while finished and self.bound < self.cutoff and self.paths.day.staff["wage"].any():
                 if (staff := int(self.by_staff.argmin())) in solved:
                     break
@@ -73,12 +74,12 @@ class Bounds:
                 solved.add(staff)
         return finished
 
-    def record(self, prices: Floats, least_reduced_costs: Floats, constant: float) -> Floats:
+    def record(self, duals: Floats, least_reduced_costs: Floats, constant: float) -> Floats:
         values = np.sort(np.repeat(least_reduced_costs, self.paths.headcounts))
         bounds = constant + np.concatenate([[0], np.cumsum(values)])
-        bounds -= 1e-12 * (np.abs(prices).sum() + np.abs(bounds))  # rounding
+        bounds -= 1e-12 * (np.abs(duals).sum() + np.abs(bounds))  # rounding
         for staff in np.flatnonzero(bounds > self.by_staff).tolist():
-            self.by_staff[staff], self.certificates[staff] = bounds[staff], Certificate(prices, least_reduced_costs)
+            self.by_staff[staff], self.certificates[staff] = bounds[staff], Certificate(duals, least_reduced_costs)
         return bounds
 
 
@@ -91,7 +92,7 @@ class _ColumnGeneration:
         self.bounds, self.grid, self.graphs, self.pool = bounds, grid, graphs, pool
         self.time_cuts = TimeCuts(grid)
         self.master = Master(grid, self.time_cuts)
-        self.stability_centre = Duals(bounds.prices * grid.kept, np.zeros(0))
+        self.stability_centre = Duals(bounds.duals * grid.kept, np.zeros(0))
         self.jobs = [(kind, leaves) for kind, graph in enumerate(graphs) for leaves in range(len(graph.departures) - 1)]
         threads = min(bounds.threads, len(self.jobs), _MOST_THREADS)
         self.spaces = [new_labels(grid.paths.count, grid.cells, grid.resolution.memory) for _ in range(threads)]
@@ -101,7 +102,10 @@ class _ColumnGeneration:
         master, count, cutoff = self.master, self.grid.paths.count, self.bounds.cutoff
         master.limit_staff(fewest, most)
         duals, best, dual_weight = self.stability_centre, -np.inf, 0.0
-        while priced := self._price(point := self.stability_centre.toward(duals, dual_weight), budget):
+        while True:
+            point = self.stability_centre.toward(duals, dual_weight)
+            if (priced := self._price(point, budget)) is None:
+                break
             by_staff, columns = priced
             if improved := by_staff[fewest : most + 1].min() > best:
                 best, self.stability_centre = by_staff[fewest : most + 1].min(), point
@@ -127,18 +131,18 @@ class _ColumnGeneration:
         return False
 
     def _price(self, point: Duals, budget: Budget) -> tuple[Floats, Columns] | None:
-        """The bounds that these prices give, and the best routes under them. None if it could not finish."""
+        """The bounds that these duals give, and the best routes under them. None if it could not finish."""
         paths = self.grid.paths
         extras = self.time_cuts.start_prices(point.rows) - point.tasks[:, None]
-        prices = self.grid.start_costs + extras
-        extras = np.broadcast_to(extras, prices.shape)
+        start_costs = self.grid.start_costs + extras
+        extras = np.broadcast_to(extras, start_costs.shape)
         found: list[tuple[float, Columns] | None] = [None] * len(self.jobs)
         jobs = iter(enumerate(self.jobs))
 
         def work(space: Labels) -> None:
             for number, (kind, leaves) in jobs:
                 if not budget.spent:
-                    found[number] = self._best_routes(space, prices, extras, kind, leaves)
+                    found[number] = self._best_routes(space, start_costs, extras, kind, leaves)
 
         finish_all(self.pool.submit(work, space) for space in self.spaces)
         results = [result for result in found if result and result[0] > -np.inf]
@@ -153,14 +157,14 @@ class _ColumnGeneration:
         )
 
     def _best_routes(
-        self, space: Labels, prices: Floats, extras: Floats, kind: int, leaves: int
+        self, space: Labels, start_costs: Floats, extras: Floats, kind: int, leaves: int
     ) -> tuple[float, Columns]:
         graph = self.graphs[kind]
-        least = cheapest_route(graph, space, prices, leaves)
+        least = cheapest_route(graph, space, start_costs, leaves)
         values = space.nodes["best_value"][: len(graph.tasks)]
-        ends = np.argsort(values, kind="stable")[: max(12, 2 * len(prices) // len(self.jobs))]
+        ends = np.argsort(values, kind="stable")[: max(_LEAST_COLUMNS, 2 * len(start_costs) // len(self.jobs))]
         ends = ends[values[ends] < np.inf]
-        stops = np.zeros((40 * len(ends) + self.grid.cells, 3), np.int64)
+        stops = np.zeros((_STOPS_A_COLUMN * len(ends) + self.grid.cells, 3), np.int64)
         stops = stops[: trace_routes(graph, space, ends, stops)]
         earned = np.bincount(stops[:, 0], extras[stops[:, 1], stops[:, 2]])
         return least, Columns(np.full(len(earned), kind), values[ends[: len(earned)]] - earned, stops)

@@ -20,8 +20,12 @@ from homerounds.routing.jit.decorators import Row, record
 
 # Times are nudged up by up to this many cells before rounding, so that float error cannot change a cell.
 NUDGE = 1e-6
+# Steps and soonest times get far less of a nudge than latest times, so that the nudges of a route cut nothing off.
+LEAST_NUDGE = NUDGE / 1000
 MOST_CELLS = 3000
 MOST_DEPARTURES = 24
+# Guesses, in minutes, that only place the edges of the departures: a window with no end, the way out and the way home.
+_OPEN_WINDOW, _WAY_OUT, _WAY_HOME = 480, 60, 45
 
 TERMS = record(
     origin=float,  # the time at which cell 0 begins
@@ -98,7 +102,7 @@ class Grid:
         self.start_costs = self._start_costs()
 
     def whole_cells(self, minutes: Floats) -> Integers:
-        return np.floor(minutes / self.width + NUDGE / 1000).astype(np.int64)
+        return np.floor(minutes / self.width + LEAST_NUDGE).astype(np.int64)
 
     def last_cell(self, time: Floats) -> Integers:
         return np.floor((time - self.origin) / self.width + NUDGE).astype(np.int64)
@@ -166,9 +170,9 @@ class Grid:
         free_minutes = min(
             caregiver["max_minutes"], caregiver["base_minutes"] if caregiver["overtime_rate"] else np.inf
         )
-        closes = np.where(np.isfinite(tasks["latest"]), tasks["latest"], tasks["earliest"] + 8 * 60)
-        first = max(shift_start, tasks["earliest"].min() - 60)
-        last = min((closes + tasks["duration"]).max() + 45, day.tasks["ceiling"][self.paths.count + 2 * who + 1])
+        closes = np.where(np.isfinite(tasks["latest"]), tasks["latest"], tasks["earliest"] + _OPEN_WINDOW)
+        first = max(shift_start, tasks["earliest"].min() - _WAY_OUT)
+        last = min((closes + tasks["duration"]).max() + _WAY_HOME, day.tasks["ceiling"][self.paths.count + 2 * who + 1])
         last -= free_minutes
         if last <= first:
             return np.array([shift_start, np.inf])

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from homerounds.instances.tables import Floats, Integers
-from homerounds.model.bounds.grid import NUDGE, Graph
+from homerounds.model.bounds.grid import LEAST_NUDGE, NUDGE, Graph
 from homerounds.routing.jit.bundle import Bundle, new_row
 from homerounds.routing.jit.decorators import Row, Rows, compiled, entry, inlined, record
 
@@ -18,6 +18,7 @@ ARRIVAL = record(node=int, memory=int, parent=int, following=int, cost=float)
 NODE = record(first=int, last=int, known=int, fresh=bool, best_label=int, best_value=float)
 COUNTS = record(labels=int, arrivals=int, full=bool)
 OWES_BREAK = 1
+_NOT_REACHED = -2  # as a parent; -1 is the base
 MOST_LABELS, MOST_ARRIVALS = 500_000, 3_000_000
 
 
@@ -52,13 +53,14 @@ def new_labels(nodes: int, cells: int, memory: int) -> Labels:
 
 
 @entry
-def cheapest_route(graph: Graph, space: Labels, prices: Floats, departure: int) -> float:
+def cheapest_route(graph: Graph, space: Labels, start_costs: Floats, departure: int) -> float:
     """The least value of a route that leaves in this range; minus infinity if there was no room to find out.
 
-    `prices[task, cell]` is added for each start. A start that gains nothing can be left out of any route, so only
+    `start_costs[task, cell]`, less the duals, is added for each start.
+    A start that gains nothing can be left out of any route, so only
     the others are tried. Each node is left with the best route that ends there.
     """
-    first_cell, last_cell = _reset(graph, space, prices, departure)
+    first_cell, last_cell = _reset(graph, space, start_costs, departure)
     _leave_base(graph, space, graph.departures[departure])
     for cell in range(first_cell, last_cell + 1):
         index = space.arriving[cell]
@@ -68,11 +70,11 @@ def cheapest_route(graph: Graph, space: Labels, prices: Floats, departure: int) 
             index = arrival.following
         for number in range(len(graph.tasks)):
             node, task = space.nodes[number], graph.tasks[number]
-            if node.first <= cell <= node.last and prices[task, cell] < 0:
-                cheaper = cell == node.first or prices[task, cell] < prices[task, cell - 1]
+            if node.first <= cell <= node.last and start_costs[task, cell] < 0:
+                cheaper = cell == node.first or start_costs[task, cell] < start_costs[task, cell - 1]
                 if node.fresh or cheaper:
                     node.fresh = False
-                    _start(graph, space, number, cell, prices[task, cell], graph.departures[departure + 1])
+                    _start(graph, space, number, cell, start_costs[task, cell], graph.departures[departure + 1])
         if space.counts.full:
             return -np.inf
     best = graph.terms.wage
@@ -98,20 +100,20 @@ def trace_routes(graph: Graph, space: Labels, ends: Integers, stops: Integers) -
 
 
 @inlined
-def _reset(graph: Graph, space: Labels, prices: Floats, departure: int) -> tuple[int, int]:
+def _reset(graph: Graph, space: Labels, start_costs: Floats, departure: int) -> tuple[int, int]:
     terms = graph.terms
     back_by = min(terms.shift_end, graph.departures[departure + 1] + terms.max_minutes, 1e12)
-    first_cell, last_cell = prices.shape[1], -1
+    first_cell, last_cell = start_costs.shape[1], -1
     space.counts.labels, space.counts.arrivals, space.counts.full = 0, 0, False
     for number in range(len(graph.tasks)):
         node, task = space.nodes[number], graph.tasks[number]
         node.known, node.fresh, node.best_label, node.best_value = 0, False, -1, np.inf
         node.first = max(0, _cell(terms, graph.departures[departure] + graph.out_minutes[number]))
         last = math.floor((back_by - graph.home_minutes[number] - terms.origin) / terms.width + 2 * NUDGE)
-        node.last = min(prices.shape[1] - 1, last)
-        while node.first <= node.last and prices[task, node.first] >= 0:
+        node.last = min(start_costs.shape[1] - 1, last)
+        while node.first <= node.last and start_costs[task, node.first] >= 0:
             node.first += 1
-        while node.first <= node.last and prices[task, node.last] >= 0:
+        while node.first <= node.last and start_costs[task, node.last] >= 0:
             node.last -= 1
         if node.first > node.last:
             node.last = -1
@@ -119,7 +121,7 @@ def _reset(graph: Graph, space: Labels, prices: Floats, departure: int) -> tuple
         first_cell, last_cell = min(first_cell, node.first), max(last_cell, node.last)
         for memory in range(space.known.shape[1]):
             space.waiting_cost[number, memory] = space.started_cost[number, memory] = np.inf
-            space.waiting_parent[number, memory] = -2
+            space.waiting_parent[number, memory] = _NOT_REACHED
     for cell in range(len(space.arriving)):
         space.arriving[cell] = -1
     return first_cell, last_cell
@@ -127,7 +129,7 @@ def _reset(graph: Graph, space: Labels, prices: Floats, departure: int) -> tuple
 
 @inlined
 def _cell(terms: Row, time: float) -> int:
-    return math.floor((time - terms.origin) / terms.width + NUDGE / 1000)
+    return math.floor((time - terms.origin) / terms.width + LEAST_NUDGE)
 
 
 @inlined
@@ -162,7 +164,7 @@ def _send(space: Labels, number: int, cell: int, origin: tuple[int, int], cost: 
 def _wait(space: Labels, number: int, memory: int, cost: float, parent: int) -> None:
     if cost < space.waiting_cost[number, memory]:
         node = space.nodes[number]
-        if space.waiting_parent[number, memory] == -2:
+        if space.waiting_parent[number, memory] == _NOT_REACHED:
             space.known[number, node.known], node.known = memory, node.known + 1
         node.fresh = True
         _lower_supersets(space.waiting_cost[number], memory, cost)
@@ -217,12 +219,12 @@ def _sort_known(memories: Integers, count: int) -> None:
 @inlined
 def _extend(graph: Graph, space: Labels, label: int, memory: int, cost: float) -> None:
     terms, number, cell = graph.terms, space.labels[label].node, space.labels[label].cell
-    rest, rested = math.floor(terms.break_duration / terms.width + NUDGE / 1000), _cell(terms, terms.break_over)
+    rest, rested = math.floor(terms.break_duration / terms.width + LEAST_NUDGE), _cell(terms, terms.break_over)
     for following in range(len(graph.tasks)):
         barred, arrival = graph.barred[number, following], cell + graph.steps[number, following]
         if arrival > space.nodes[following].last or barred < 0 or barred & memory:
             continue
-        kept = 0 | graph.bit_of[following, number]
+        kept = 0 | graph.bit_of[following, number]  # widened from 16 bits
         for bit in range(1, graph.near.shape[1]):
             kept |= graph.bit_of[following, graph.near[number, bit]] * ((memory >> bit) & 1)
         dearer = cost + graph.costs[number, following]

@@ -14,7 +14,7 @@ from homerounds.routing.jit.decorators import Rows
 
 MOST_ROUTES = 2_000_000  # about 400 MB at the peak
 _BATCH = 1_000_000
-_LOOKS = 20  # what a batch counts for on a budget with no clock
+_POLLS = 20  # what a batch counts for on a budget with no clock
 _WIDENING = 1.3
 _FIRST_GAP, _LEAST_GAP = 0.01, 1 / 20  # as shares of the best cost, and of the whole gap to it
 _NEARLY_WHOLE = 1.1  # a gap within this factor of the whole one is not worth a search of its own
@@ -46,18 +46,18 @@ class RouteProof:
     def _widen(self, staff: int, budget: Budget) -> None:
         paths = self.bounds.paths
         unpriced = Certificate(np.zeros(paths.count), self.day.staff["wage"][paths.representatives])
-        prices, least_reduced_costs = self.bounds.certificates.get(staff, unpriced)
+        duals, least_reduced_costs = self.bounds.certificates.get(staff, unpriced)
         cheapest = np.sort(np.repeat(least_reduced_costs, paths.headcounts))[:staff]
         optional = np.flatnonzero(~paths.tasks["required"])
-        skipping = paths.tasks["penalty"][optional] - prices[optional]
-        floor = prices.sum() + np.minimum(0, skipping).sum() + cheapest.sum()
+        skipping = paths.tasks["penalty"][optional] - duals[optional]
+        floor = duals.sum() + np.minimum(0, skipping).sum() + cheapest.sum()
         # A route of a dear kind stands in for one of the `staff` cheapest, so it is measured against those.
         floors = np.minimum(least_reduced_costs, cheapest[-1] if staff else np.inf)
         whole = self.best - floor
         gap = max(_WIDENING * (self.by_staff[staff] - floor), min(whole, _FIRST_GAP * self.best), _LEAST_GAP * whole)
         gap = whole if gap > whole / _NEARLY_WHOLE else gap
         slack = _ROUNDING * max(1.0, self.best)
-        routes, orders = self._list(prices, floors if staff else floors[:0], gap + slack, budget)
+        routes, orders = self._list(duals, floors if staff else floors[:0], gap + slack, budget)
         skips = skip_candidates(self.day)
         skips["excess"] = np.maximum(0, skipping)
         partition = new_partition(self.day, np.concatenate([skips, routes]), paths.headcounts, staff)
@@ -65,7 +65,7 @@ class RouteProof:
         state["floor"], state["gap"], state["best"] = floor - slack, gap + slack, self.best
         try:
             while not search_partitions(self.day, partition, 10 * _BATCH):
-                budget.check(_LOOKS)
+                budget.check(_POLLS)
                 if state["full"]:
                     raise OutOfRoom
         finally:
@@ -74,18 +74,16 @@ class RouteProof:
                 self.best, self.orders = float(state["best"]), self._plan(routes, orders, chosen[chosen >= 0])
         self.by_staff[staff] = max(self.by_staff[staff], min(floor + gap, self.best))
 
-    def _list(
-        self, prices: np.ndarray, floors: np.ndarray, gap: float, budget: Budget
-    ) -> tuple[Rows, NDArray[np.int8]]:
+    def _list(self, duals: np.ndarray, floors: np.ndarray, gap: float, budget: Budget) -> tuple[Rows, NDArray[np.int8]]:
         """All routes whose value is within `gap` of their kind's floor, by length."""
         listed = 0
         for kind, floor in enumerate(floors):
-            budget.check(_LOOKS)
-            enumeration = new_enumeration(self.grid, kind, prices, self._found)
+            budget.check(_POLLS)
+            enumeration = new_enumeration(self.grid, kind, duals, self._found)
             state = enumeration.state
             state["floor"], state["limit"], state["listed"] = floor, floor + gap, listed
             while not enumerate_routes(self.day, enumeration, _BATCH):
-                budget.check(_LOOKS)
+                budget.check(_POLLS)
                 if state["listed"] == len(enumeration.candidates):
                     state["listed"] = self._drop_dominated(state["listed"])
                     if state["listed"] > _FULL * len(enumeration.candidates):

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from homerounds.instances.tables import Floats, Integers
 from homerounds.model.bounds.grid import Grid
-from homerounds.routing.day import SLACK, Day
+from homerounds.routing.day import EPSILON, Day
 from homerounds.routing.evaluation import load
 from homerounds.routing.jit.bundle import Bundle, new_row
 from homerounds.routing.jit.decorators import Row, Rows, entry, inlined, record
@@ -20,6 +20,7 @@ from homerounds.routing.plan import UNSERVED, new_plan
 from homerounds.routing.propagation import best_times
 from homerounds.routing.workspace import Workspace, new_workspace, put, take
 
+_CELL_STRIDE = 8  # cells that are passed over at a time while a start is surely too early
 CANDIDATE = record(tasks=int, kind=int, excess=float, cost=float, km=float, care=float)  # tasks: one bit each
 FRAME = record(
     task=int,  # the last of the route so far
@@ -146,19 +147,21 @@ def _step(day: Day, enumeration: Enumeration, number: int) -> bool:
         return False
     child.busy = frame.busy + day.minutes[place, task.place] + task.duration
     child.km, child.load = frame.km + day.km[place, task.place], frame.load + task.load
-    if max(child.busy - caregiver.max_minutes, child.km - caregiver.max_km, child.load - caregiver.capacity) > SLACK:
+    if max(child.busy - caregiver.max_minutes, child.km - caregiver.max_km, child.load - caregiver.capacity) > EPSILON:
         return False
     child.unclaimed = frame.unclaimed - enumeration.gains[number]
     limit = state.limit - caregiver.overtime_rate * max(0.0, child.busy - caregiver.base_minutes)
-    while soonest + 8 < enumeration.opens[number] and (
-        least + enumeration.prices[number, soonest + 8] + enumeration.completion_bounds[number, soonest] > limit
+    while soonest + _CELL_STRIDE < enumeration.opens[number] and (
+        least + enumeration.prices[number, soonest + _CELL_STRIDE] + enumeration.completion_bounds[number, soonest]
+        > limit
     ):
-        soonest += 8
+        soonest += _CELL_STRIDE
     child.first, best = -1, np.inf
     for cell in range(soonest, min(max(soonest, enumeration.opens[number], frame.last + step) + 1, len(values))):
         value = before[min(cell - step, frame.last)] + leg + enumeration.prices[number, cell]
         if value < best and value + max(enumeration.completion_bounds[number, cell], -child.unclaimed) <= limit:
-            child.first, child.last, best = cell if child.first < 0 else child.first, cell, value
+            child.first = cell if child.first < 0 else child.first
+            child.last, best = cell, value
         values[cell] = best
     child.task, child.tried, child.tasks = number, 0, frame.tasks | (1 << number)
     child.earned = frame.earned + enumeration.duals[number]
@@ -171,7 +174,7 @@ def _close(day: Day, enumeration: Enumeration) -> None:
     if enumeration.values[state.depth, frame.last] > state.limit or not measure(day, plan, state.who):
         return
     route = plan.routes[state.who]
-    cost = route.fixed_cost + best_times(day, enumeration.work, state.who, UNSERVED, 0)[0]
+    cost = route.untimed_cost + best_times(day, enumeration.work, state.who, UNSERVED, 0)[0]
     if cost - frame.earned <= state.limit:
         candidate = enumeration.candidates[state.listed]
         candidate.tasks, candidate.kind, candidate.cost = frame.tasks, state.kind, cost

@@ -21,7 +21,7 @@ def test_parts_are_even_and_a_task_is_in_the_part_of_its_route(parts):
     chain = Chain(compiled, find_neighbours(compiled), 0, 0)
     chain.build([], Budget())
     route_parts, task_parts = split(compiled, chain.search.accepted, parts, np.random.default_rng(0))
-    routes = chain.search.accepted.seats["route"][: len(task_parts)]
+    routes = chain.search.accepted.locations["route"][: len(task_parts)]
     assert np.array_equal(task_parts[routes >= 0], route_parts[routes[routes >= 0]])
     assert np.bincount(task_parts) == approx(len(task_parts) / parts, abs=15)
 

@@ -41,7 +41,7 @@ def test_after_many_steps_the_plan_is_valid_at_its_own_times_and_costs_what_the_
         chain.state["temperature"] = 50
         chain.walk(50)
         cost, plan = chain.true_cost(), chain.search.accepted
-        assert np.array_equal(plan.seats["route"], chain.search.work.plan.seats["route"])
+        assert np.array_equal(plan.locations["route"], chain.search.work.plan.locations["route"])
         verdict = validate(instance, Schedule(routes=named_routes(instance, timed_routes(compiled, plan))))
         assert {violation.cause for violation in verdict.violations} <= {"unserved"}
         penalties = len(verdict.violations) * compiled.rules["missing_penalty"]

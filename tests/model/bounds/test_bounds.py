@@ -22,12 +22,12 @@ from tests.support.oracle import CASES, best_timed, solved_case
 from tests.support.reference import paper_optima
 
 
-def bounds_of(instance, cutoff, resolution=RESOLUTIONS[:2], looks=None):
+def bounds_of(instance, cutoff, resolution=RESOLUTIONS[:2], polls=None):
     """The cutoff is set well above the optimum, so that it cannot hide a bound that is too high."""
     tables = tabulate(instance)
     bounds = Bounds(tables, build_day(tables), cutoff, threads=1)
     for level in resolution:
-        bounds.tighten(level, Budget(looks=looks))
+        bounds.tighten(level, Budget(polls=polls))
     return bounds
 
 
@@ -38,8 +38,8 @@ def test_no_bound_passes_brute_force_however_soon_it_is_stopped(rule, seed):
     if optimum < math.inf:
         rng = random.Random(seed)
         odd = Resolution(rng.choice([0.3, 2.5, 7, 30]), rng.randint(0, 3), rng.choice([3, 60]))
-        for resolution, looks in ((RESOLUTIONS[:2], None), ([odd], None), ([odd], rng.randint(1, 200))):
-            assert bounds_of(instance, 1.5 * optimum + 20, resolution, looks).bound <= optimum + 1e-7
+        for resolution, polls in ((RESOLUTIONS[:2], None), ([odd], None), ([odd], rng.randint(1, 200))):
+            assert bounds_of(instance, 1.5 * optimum + 20, resolution, polls).bound <= optimum + 1e-7
 
 
 @pytest.mark.parametrize(("rule", "seed"), CASES)
@@ -50,10 +50,10 @@ def test_routes_find_and_prove_the_brute_force_optimum_with_no_plan_to_start_fro
         assert schedule.status == ("infeasible" if optimum == math.inf else "optimal")
         assert optimum == math.inf or schedule.objective == approx(optimum, abs=1e-4)
         return
-    bounds = bounds_of(instance, 1.5 * optimum + 20, looks=[None, 3, 0][seed % 3])
+    bounds = bounds_of(instance, 1.5 * optimum + 20, polls=[None, 3, 0][seed % 3])
     outcome = RouteProof(bounds, RESOLUTIONS[1], most_routes=1000).run(Budget())
     assert (outcome.bound, best_timed(instance, outcome.orders)) == approx((optimum, optimum), abs=1e-4)
-    assert RouteProof(bounds, RESOLUTIONS[1], most_routes=1000).run(Budget(looks=2)).bound <= optimum + 1e-7
+    assert RouteProof(bounds, RESOLUTIONS[1], most_routes=1000).run(Budget(polls=2)).bound <= optimum + 1e-7
     assert RouteProof(bounds, RESOLUTIONS[1], most_routes=2).run(Budget()).bound <= optimum + 1e-7
 
 
