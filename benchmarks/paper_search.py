@@ -35,7 +35,7 @@ def steady() -> None:
     for path in sorted(data("paper").glob("paper-[46]0-*.json")):
         instance = read(path)
         costs = [validated_cost(instance, solve(instance, time_limit=10, seed=seed, threads=2)) for seed in range(4)]
-        best = min(*costs, validated_cost(instance, solve(instance, "lns", time_limit=30, seed=4, threads=2)))
+        best = min(*costs, validated_cost(instance, solve(instance, "lns", time_limit=20, seed=4, threads=2)))
         figures = mean(costs), max(costs), released_cost(path, "auto", 10)
         cases.add(path.stem, f"{best:.2f}", *(f"{percent(cost, best):.2f}" for cost in figures))
 
