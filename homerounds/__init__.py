@@ -12,7 +12,7 @@ from homerounds.formats.reading import read_schedule
 from homerounds.heuristics.paper.parameters import Parameters
 from homerounds.instances.errors import InputError, InputWarning
 from homerounds.instances.generator import generate
-from homerounds.instances.instance import Break, Caregiver, Instance, Link, Place, Travel, Visit
+from homerounds.instances.instance import Break, Caregiver, Instance, Link, Mode, Place, Shift, Travel, Visit
 from homerounds.instances.objective import Objective
 from homerounds.instances.schedule import Route, Schedule, Stop, Unserved
 from homerounds.validation import Validation, Violation
@@ -24,11 +24,13 @@ __all__ = [
     "InputWarning",
     "Instance",
     "Link",
+    "Mode",
     "Objective",
     "Parameters",
     "Place",
     "Route",
     "Schedule",
+    "Shift",
     "Stop",
     "Travel",
     "Unserved",

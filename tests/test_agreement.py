@@ -4,11 +4,10 @@ import math
 import random
 
 import pytest
-from pytest import approx
 
 from homerounds import Schedule
 from homerounds.heuristics.lns.driver import fill_in
-from homerounds.instances.tables import orders_of, tabulate
+from homerounds.instances.tables import tabulate
 from homerounds.model import timing
 from homerounds.model.milp.build import build
 from homerounds.model.milp.network import Network
@@ -19,15 +18,16 @@ from homerounds.model.timing import time_together
 from homerounds.routing.budget import Budget
 from homerounds.routing.day import build_day
 from homerounds.routing.evaluation import evaluate, is_timed_exactly
-from homerounds.solving.incumbent import named_routes
+from homerounds.routing.routes import orders_of
+from homerounds.solving.naming import named_routes
 from homerounds.validation import check
-from tests.support.days import mixed_day, random_day
+from tests.support.days import random_day
 from tests.support.effort import seeds
-from tests.support.oracle import CASES, all_orders, best_timed, solved_case, untimed_cost
+from tests.support.oracle import CASES, all_orders, best_timed, case_day, near, solved_case, untimed_cost
 
 
 def validated_cost(instance, timed):
-    verdict = check(instance, Schedule(routes=named_routes(instance, timed)))
+    verdict = check(instance, Schedule(routes=named_routes(instance, tabulate(instance), timed)))
     assert verdict.valid, verdict.violations
     return verdict.objective
 
@@ -43,23 +43,34 @@ def milp_cost(tables, cutoff=math.inf, tight=True, orders=None):
 
 @pytest.mark.parametrize("seed", seeds(40, 200))
 def test_evaluation_equals_lp_timing_of_one_long_route(seed):
-    rules = ["overtime", "max_hours", "matrix", "windows", "shifts", "break"]
-    instance = random_day(seed, random.Random(seed).sample(rules, 3), visits=3 + seed % 5)
+    rules = [
+        "overtime",
+        "max_hours",
+        "matrix",
+        "windows",
+        "shifts",
+        "break",
+        "breaks",
+        "hourly",
+        "open_ends",
+        "parking",
+    ]
+    instance = random_day(seed, ["lone_caregiver", *random.Random(seed).sample(rules, 4)], visits=3 + seed % 5)
     roomy = [c.model_copy(update={"max_hours": c.max_hours and 2 * c.max_hours}) for c in instance.caregivers[:1]]
     instance = instance.model_copy(update={"caregivers": tuple(roomy)})
     day, rng = build_day(tabulate(instance)), random.Random(seed)
     for _ in range(4):
         order = sorted(range(len(instance.visits)), key=lambda v: instance.visits[v].earliest + rng.gauss(0, 60))
         expected = best_timed(instance, [order])
-        assert evaluate(day, [order], shortest_days=False)[0] == approx(expected, abs=1e-6)
+        assert evaluate(day, [order], shortest_days=False)[0] == near(expected, 1e-6)
         cost, timed = evaluate(day, [order])
-        assert cost == approx(expected, abs=1e-6)
-        assert cost == math.inf or validated_cost(instance, timed) == approx(cost, abs=1e-6)
+        assert cost == near(expected, 1e-6)
+        assert cost == math.inf or validated_cost(instance, timed) == near(cost, 1e-6)
 
 
 @pytest.mark.parametrize(("rule", "seed"), CASES)
 def test_all_agree_on_any_schedule(rule, seed):
-    instance = mixed_day(seed) if rule == "mixed" else random_day(seed, [rule])
+    instance = case_day(rule, seed)
     tables = tabulate(instance)
     day, plans = build_day(tables), list(all_orders(instance))
     random.Random(seed).shuffle(plans)
@@ -68,32 +79,32 @@ def test_all_agree_on_any_schedule(rule, seed):
         expected = best_timed(instance, orders)
         cost, timed = evaluate(day, orders)
         if cost < math.inf:
-            assert validated_cost(instance, timed) == approx(cost, abs=1e-6)
-        assert cost == approx(expected, abs=1e-6) if is_timed_exactly(day) else cost >= expected - 1e-6
+            assert validated_cost(instance, timed) == near(cost, 1e-6)
+        assert cost == near(expected, 1e-6) if is_timed_exactly(day) else cost >= expected - 1e-6
         if untimed_cost(instance, orders) < math.inf:
             together = time_together(tables, orders)
-            assert (math.inf if together is None else validated_cost(instance, together)) == approx(expected, abs=1e-5)
+            assert (math.inf if together is None else validated_cost(instance, together)) == near(expected, 1e-5)
             if number < 2:
-                assert milp_cost(tables, orders=orders) == approx(expected, abs=1e-4)
+                assert milp_cost(tables, orders=orders) == near(expected)
 
 
 @pytest.mark.parametrize(("rule", "seed"), CASES)
 def test_milp_equals_brute_force(rule, seed):
     instance, optimum = solved_case(rule, seed)
     tables = tabulate(instance)
-    assert milp_cost(tables) == approx(optimum, abs=1e-4)
-    assert milp_cost(tables, cutoff=optimum) == approx(optimum, abs=1e-4)
+    assert milp_cost(tables) == near(optimum)
+    assert milp_cost(tables, cutoff=optimum) == near(optimum)
     if seed % 4 == 0:
-        assert milp_cost(tables, tight=False) == approx(optimum, abs=1e-4)
+        assert milp_cost(tables, tight=False) == near(optimum)
 
 
 @pytest.mark.parametrize("seed", seeds(6, 24))
 def test_with_breaks_left_on_their_legs_the_lp_is_no_worse_than_the_estimate(seed, monkeypatch):
-    monkeypatch.setattr(timing, "_MOST_BREAK_SLOTS", 0)
+    monkeypatch.setattr(timing, "_MOST_CHOICES", 0)
     instance = random_day(seed, ["break", "teams", "overtime"], visits=6)
     day = build_day(tables := tabulate(instance))
     known = fill_in(day, [], Budget())
-    polished = time_together(tables, orders_of(known, len(day.staff)), known=known)
+    polished = time_together(tables, orders_of(known, len(day.shifts)), known=known)
     assert validated_cost(instance, polished) <= validated_cost(instance, known) + 1e-6
 
 

@@ -1,7 +1,7 @@
 """Reading a day, and checking a schedule against it."""
 
+from homerounds.formats.parsing import reparsed
 from homerounds.formats.reading import Source, read_instance, read_schedule
-from homerounds.instances.consistency import require_consistent
 from homerounds.instances.errors import InputError
 from homerounds.instances.instance import Instance
 from homerounds.instances.schedule import Schedule
@@ -42,9 +42,7 @@ def validate(instance: Instance | Source, schedule: Schedule | Source) -> Valida
 
 
 def as_instance(source: Instance | Source, preset: str | None = None) -> Instance:
-    if isinstance(source, Instance):
-        require_consistent(source)
-    return with_preset(source if isinstance(source, Instance) else read(source), preset)
+    return with_preset(reparsed(source) if isinstance(source, Instance) else read(source), preset)
 
 
 def with_preset(instance: Instance, preset: str | None) -> Instance:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from homerounds.formats import hhcrsp
+from homerounds.formats.parsing import reparsed
 from homerounds.formats.reading import Source
 from homerounds.formats.writing import instance_json, require_writable, schedule_json, write_atomically
 from homerounds.instances.errors import InputError
@@ -34,7 +35,7 @@ def write(
     With `format="hhcrsp"` a schedule's .json is in the solution format of those benchmarks. `tiles` is the address
     of street-map tiles for the .html page, with {z}, {x} and {y} in it.
     """
-    path = Path(path)
+    path, instance = Path(path), reparsed(instance)
     check_outputs([path], DAY_ENDINGS if schedule is None else SCHEDULE_ENDINGS)
     check_suited(instance, [path], format, tiles)
     ending = path.suffix.lower()
@@ -73,7 +74,7 @@ def _plan(instance: Instance, schedule: Schedule, ending: str, format: str | Non
 
         return plan_page(view, tiles)
     if ending == ".xlsx":
-        from homerounds.reports.workbook import plan_workbook
+        from homerounds.reports.plan_workbook import plan_workbook
 
         return plan_workbook(view)
     if ending == ".ics":
@@ -87,7 +88,7 @@ def _day(instance: Instance, ending: str) -> str | bytes:
     if ending == ".json":
         return instance_json(instance)
     if ending == ".xlsx":
-        from homerounds.reports.workbook import day_workbook
+        from homerounds.reports.day_workbook import day_workbook
 
         return day_workbook(instance)
     from homerounds.api.solve import build_model

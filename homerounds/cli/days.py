@@ -20,16 +20,19 @@ def generate(
     output: options.Output = None,
     visits: Annotated[int, Option("--visits", "--patients", help="How many visits.")] = 20,
     caregivers: Annotated[
-        int | None, Option("--caregivers", "--staff", help="How many caregivers; 3 for 10 visits by default.")
+        int | None, Option("--caregivers", "--staff", help="How many caregivers; by default, enough for the visits.")
     ] = None,
     seed: options.Seed = 0,
-    preset: Annotated[str | None, Option(help="paper, the default, or agency.")] = None,
+    preset: Annotated[str | None, Option(help="paper or agency; by default, that of the style.")] = None,
+    style: Annotated[
+        str, Option(help="paper, or agency for several calls to a client, modes, hourly pay and split shifts.")
+    ] = "paper",
     name: Annotated[
         str | None, Option("--example", help=f"Write a ready-made day instead: {', '.join(EXAMPLES)}.")
     ] = None,
 ) -> None:
-    """Write a random day in the paper's style, or one of the examples."""
-    day = example(name) if name else homerounds.generate(visits, caregivers, seed=seed)
+    """Write a random day, or one of the examples."""
+    day = example(name) if name else homerounds.generate(visits, caregivers, seed=seed, style=style)  # type: ignore[arg-type]
     _emit(as_instance(day, preset), output)
 
 

@@ -1,15 +1,17 @@
 """From plain data to an instance or a schedule, with every problem listed by its place."""
 
 from collections.abc import Callable, Iterable
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
-from homerounds.instances.consistency import Problem, describe, inconsistencies, too_large
+from homerounds.instances.consistency import impossible_breaks, inconsistencies, too_large
 from homerounds.instances.errors import InputError, did_you_mean
 from homerounds.instances.instance import Instance
 from homerounds.instances.objective import TERMS
+from homerounds.instances.plain_data import Problem, describe
 from homerounds.instances.schedule import Schedule
+from homerounds.instances.versions import LATEST_VERSION, versioned
 
 Parsed = TypeVar("Parsed", bound=BaseModel)
 Locator = Callable[[tuple[str | int, ...], Any], str]
@@ -33,7 +35,27 @@ def parse_instance(data: Any, locate: Locator = describe) -> Instance:
     if not isinstance(data, dict):
         raise InputError("the file: must be a JSON object with caregivers and visits")
     _refuse(too_large(data), data, locate)
-    return _parse(Instance, data, list(inconsistencies(data)), locate)
+    instance = _parse(Instance, data, list(inconsistencies(data)), locate)
+    _refuse(impossible_breaks(instance), data, locate)
+    return versioned(instance)
+
+
+def reparsed(instance: Instance) -> Instance:
+    """A day from a program, checked like a file: `model_copy` lets any value through."""
+    return parse_instance(_plain(instance))
+
+
+def _plain(value: Any, key: str = "") -> Any:
+    if hasattr(value, "tolist"):  # from NumPy
+        return value.tolist()
+    if isinstance(value, BaseModel | dict):
+        fields = vars(value) if isinstance(value, BaseModel) else value
+        return {"break" if name == "break_" else name: _plain(item, name) for name, item in fields.items()}
+    if isinstance(value, list | tuple):
+        # The rows of a matrix are too long to go through.
+        is_matrix = key in ("minutes", "km")
+        return [item if is_matrix and not hasattr(item, "tolist") else _plain(item) for item in value]
+    return value
 
 
 def parse_schedule(data: Any, locate: Locator = describe) -> Schedule:
@@ -46,7 +68,7 @@ def parse_as(model: type[Parsed], data: Any, **options: Any) -> Parsed:
 
 
 def _parse(model: type[Parsed], data: Any, problems: list[Problem], locate: Locator, **options: Any) -> Parsed:
-    if isinstance(data, dict) and type(data.get("version")) is int and data["version"] > 1:
+    if isinstance(data, dict) and type(data.get("version")) is int and data["version"] > LATEST_VERSION:
         raise InputError(f"version: this file has version {data['version']}, which needs a newer homerounds")
     try:
         parsed = model.model_validate(data, **options)
@@ -65,6 +87,12 @@ def _refuse(problems: Iterable[Problem], data: Any, locate: Locator) -> None:
 
 def _explain(model: type[BaseModel], error: Any) -> Problem:
     where, kind, limits = error["loc"], error["type"], error.get("ctx", {})
+    if where[-1:] == ("[key]",) and "modes" in where:
+        return where[:-1], "a mode needs a name"
+    if "windows" in where[-3:-1] and kind in ("tuple_type", "too_long", "missing"):
+        return where[: where.index("windows") + 2], 'a window is a pair of times, such as ["08:00", "09:00"]'
+    if kind == "too_long":
+        return where, f"has {limits['actual_length']} entries, and the limit is {limits['max_length']}"
     if where[-1:] == ("[key]",):
         return where[:-1], f"unknown term{did_you_mean(str(where[-2]), TERMS)}"
     if kind == "extra_forbidden":
@@ -93,4 +121,6 @@ def _keys(model: Any, where: tuple[str | int, ...]) -> list[str]:
     if not names:
         return list(fields)
     annotation = fields[names[0].rstrip("_")].annotation
+    if get_origin(annotation) is dict:
+        return _keys(get_args(annotation)[1], tuple(names[2:]))
     return _keys((*get_args(annotation), annotation)[0], tuple(names[1:]))

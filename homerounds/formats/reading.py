@@ -12,9 +12,9 @@ from homerounds.formats.sheets.day import Book, read_day
 from homerounds.formats.sheets.loading import csv_sheet, is_workbook, workbook_sheets
 from homerounds.formats.sheets.plan import read_plan
 from homerounds.formats.text import decode, parse_json, read_bytes
-from homerounds.instances.consistency import describe
 from homerounds.instances.errors import InputError, InputWarning
 from homerounds.instances.instance import Instance
+from homerounds.instances.plain_data import describe
 from homerounds.instances.schedule import Schedule
 from homerounds.instances.warnings import find_warnings
 

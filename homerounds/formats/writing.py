@@ -11,6 +11,7 @@ from typing import Any
 from homerounds.instances.errors import InputError
 from homerounds.instances.instance import Instance
 from homerounds.instances.schedule import Schedule
+from homerounds.instances.versions import versioned, versioned_schedule
 
 
 def require_writable(outputs: Iterable[Path], inputs: Iterable[Path] = ()) -> None:
@@ -60,12 +61,18 @@ def _draft_of(path: Path) -> Path:
 
 
 def instance_json(instance: Instance) -> str:
-    data = instance.model_dump(mode="json", by_alias=True, exclude_defaults=True)
-    return _one_item_a_line({"version": instance.version, "name": instance.name, **data}) + "\n"
+    data = versioned(instance).model_dump(mode="json", by_alias=True, exclude_defaults=True)
+    return _one_item_a_line({"version": 1, "name": instance.name, **data}) + "\n"
 
 
 def schedule_json(schedule: Schedule) -> str:
-    return _one_item_a_line(schedule.model_dump(mode="json")) + "\n"
+    data = versioned_schedule(schedule).model_dump(mode="json")
+    easings = [easing for item in data["unserved"] for easing in item["nearest_miss"]]
+    for item in [*data["routes"], *easings]:  # keys of version 2 stand only where they say something
+        for key in ("shift", "break_starts", "index"):
+            if item.get(key, 0) in (None, []):
+                del item[key]
+    return _one_item_a_line(data) + "\n"
 
 
 def _one_item_a_line(value: Any, indent: str = "") -> str:
@@ -73,10 +80,14 @@ def _one_item_a_line(value: Any, indent: str = "") -> str:
     inner = indent + "  "
     if _is_table(value):
         return "[\n" + ",\n".join(inner + json.dumps(item, ensure_ascii=False) for item in value) + f"\n{indent}]"
-    if isinstance(value, dict) and any(map(_is_table, value.values())) or not indent:
+    if _has_table(value) or not indent:
         lines = (f"{inner}{json.dumps(key)}: {_one_item_a_line(item, inner)}" for key, item in value.items())
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
     return json.dumps(value, ensure_ascii=False)
+
+
+def _has_table(value: Any) -> bool:
+    return isinstance(value, dict) and any(_is_table(item) or _has_table(item) for item in value.values())
 
 
 def _is_table(value: Any) -> bool:

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from homerounds.instances.schedule import Sample
-from homerounds.instances.tables import TimedRoute
 from homerounds.routing.budget import Budget, finish_all
 from homerounds.routing.jit.decorators import Rows
+from homerounds.routing.routes import TimedRoute
 
 Worker = TypeVar("Worker")
 # Compiled code hears neither the clock nor Ctrl-C, so it runs in batches of about this long.

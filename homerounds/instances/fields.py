@@ -33,6 +33,12 @@ def clock(minutes: float) -> str:
     return f"{rest // 60:02d}:{rest % 60:02d}" + (f"{days:+d}" if days else "")
 
 
+def span(minutes: float) -> str:
+    """Such as "40 min" or "3 h 10 min"."""
+    hours, rest = divmod(round(minutes), 60)
+    return " ".join([f"{hours} h"] * (hours > 0) + [f"{rest} min"] * (rest > 0 or not hours))
+
+
 def without_point(value: Any) -> Any:
     return int(value) if type(value) is float and value.is_integer() else value
 

@@ -1,9 +1,10 @@
-"""Seeded days in the paper's style."""
+"""Seeded days: in the paper's style here, and in an agency's in agency_generator.py."""
 
 import math
 import random
 from typing import Literal
 
+from homerounds.instances.agency_generator import agency_day, usual_staff
 from homerounds.instances.errors import InputError
 from homerounds.instances.instance import MOST_CAREGIVERS, MOST_VISITS, Caregiver, Instance, Place, Visit
 from homerounds.instances.objective import Objective
@@ -19,15 +20,25 @@ def generate(
     *,
     seed: int = 0,
     preset: Literal["agency", "paper"] = "paper",
+    style: Literal["agency", "paper"] = "paper",
 ) -> Instance:
-    """A day in a square of 20 km around the centre, with windows that open from 08:00 to 15:00.
+    """A random day.
 
+    In the `paper` style it lies in a square of 20 km around the centre, with windows that open from 08:00 to 15:00.
     Visits last 45 to 90 minutes. With more than six for each caregiver, who could not fit that many into a
     day, they last 15 to 45.
+
+    The `agency` style has several calls to each client, drivers, cyclists and walkers, hourly pay and split
+    shifts. It always has the agency preset.
     """
-    staff = min(math.ceil(visits / _VISITS_PER_CAREGIVER - 1e-9), MOST_CAREGIVERS) if caregivers is None else caregivers
+    if style not in ("agency", "paper"):
+        raise InputError(f"style: there is no style {style!r}; choose agency or paper")
+    usual = usual_staff(visits) if style == "agency" else math.ceil(visits / _VISITS_PER_CAREGIVER - 1e-9)
+    staff = min(usual, MOST_CAREGIVERS) if caregivers is None else caregivers
     if not 0 <= visits <= MOST_VISITS or not 0 <= staff <= MOST_CAREGIVERS:
         raise InputError(f"a day has 0 to {MOST_VISITS:,} visits and 0 to {MOST_CAREGIVERS:,} caregivers")
+    if style == "agency":
+        return agency_day(visits, staff, seed)
     rng = random.Random(f"{visits}-{seed}")
     durations = _SHORT_VISITS if visits > 6 * staff else _LONG_VISITS
     return Instance(

@@ -1,7 +1,7 @@
 """A day to plan. Times are minutes after midnight, durations minutes and distances km."""
 
 import datetime
-from collections.abc import Container
+import math
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, StrictBool
@@ -13,8 +13,16 @@ CENTRE = "centre"
 EARTH_RADIUS_KM = 6371.0088
 MOST_VISITS = 5000  # a visit counts once for each caregiver that it needs
 MOST_CAREGIVERS = 1000
+MOST_SHIFTS, MOST_BREAKS, MOST_WINDOWS = 6, 3, 10
+MOST_VISITS_A_CLIENT = 100
+USUAL_MODE = "car"
+USUAL_SPEEDS = {USUAL_MODE: None, "bike": 14.0, "foot": 4.5}  # of the modes that need no declaring
 NO_ROAD_MINUTES = LARGEST_NUMBER  # how a matrix says that a leg cannot be travelled
 LAST_MINUTE = LARGEST_NUMBER - 1  # every day ends by then, so that its times can be stored and no such leg fits
+
+Speed = Annotated[Amount, Field(ge=0.001)]
+Matrix = tuple[tuple[Amount, ...], ...]
+Window = tuple[float, float]
 
 
 class Place(Record):
@@ -30,7 +38,7 @@ class Place(Record):
 
 
 class Visit(Place):
-    """Care at one place. `earliest` and `latest` are the window for its start."""
+    """Care at one place. `earliest` and `latest` are the window for its start, or else `windows` lists several."""
 
     id: Id
     duration: Amount
@@ -45,6 +53,9 @@ class Visit(Place):
     preferred: tuple[Id, ...] = ()
     pinned: Id | None = None
     skip_cost: Amount | None = None
+    client: Id | None = None
+    windows: Annotated[tuple[tuple[Time, Time], ...], Field(max_length=MOST_WINDOWS)] = ()
+    parking_minutes: Amount = 0
 
 
 class Break(Record):
@@ -53,6 +64,13 @@ class Break(Record):
     earliest: Time
     latest: Time
     duration: Amount
+
+
+class Shift(Record):
+    """The time in which a caregiver may make one trip from their base and back."""
+
+    start: Time
+    end: Time
 
 
 class Caregiver(Record):
@@ -73,6 +91,18 @@ class Caregiver(Record):
     skills: tuple[Id, ...] = ()
     capacity: Amount | None = None
     break_: Break | None = Field(default=None, alias="break")
+    breaks: Annotated[tuple[Break, ...], Field(max_length=MOST_BREAKS)] = ()
+    shifts: Annotated[tuple[Shift, ...], Field(max_length=MOST_SHIFTS)] = ()
+    mode: Id | None = None
+    per_hour: Amount = 0
+    min_hours: Amount = 0
+    open_start: StrictBool = False
+    open_end: StrictBool = False
+    end_place: Place | None = None
+    max_visits: Annotated[int, Field(strict=True, ge=0, le=LARGEST_NUMBER), BeforeValidator(without_point)] | None = (
+        None
+    )
+    on_duty: StrictBool = False
 
 
 class Link(Record):
@@ -83,21 +113,35 @@ class Link(Record):
     min_gap: Number = 0
     max_gap: Number | None = None
     same_caregiver_allowed: StrictBool = False
+    same_caregiver: StrictBool = False
+
+
+class Mode(Record):
+    """A way of getting about: a speed over the day's distances, or matrices over the day's `places`."""
+
+    speed_kmh: Speed | None = None
+    minutes: Matrix | None = Field(default=None, repr=False)
+    km: Matrix | None = Field(default=None, repr=False)
+    parking_minutes: Amount = 0
 
 
 class Travel(Record):
     """A speed over straight lines, or matrices whose rows and columns are `places`."""
 
-    speed_kmh: Annotated[Amount, Field(ge=0.001)] = 20
+    speed_kmh: Speed = 20
     places: tuple[Id, ...] | None = None
-    minutes: tuple[tuple[Amount, ...], ...] | None = Field(default=None, repr=False)
-    km: tuple[tuple[Amount, ...], ...] | None = Field(default=None, repr=False)
+    minutes: Matrix | None = Field(default=None, repr=False)
+    km: Matrix | None = Field(default=None, repr=False)
+    modes: dict[Id, Mode] = Field(default_factory=dict)
+
+    def __hash__(self) -> int:
+        return hash((self.speed_kmh, self.places, self.minutes, self.km, frozenset(self.modes.items())))
 
 
 class Instance(Record):
     """One day: who can work, who needs care, and what makes one plan better than another."""
 
-    version: Literal[1] = 1
+    version: Literal[1, 2] = 1
     name: str = "day"
     notes: str | None = None
     date: datetime.date | None = None
@@ -107,6 +151,7 @@ class Instance(Record):
     caregivers: tuple[Caregiver, ...]
     visits: tuple[Visit, ...]
     links: tuple[Link, ...] = ()
+    time_zone: str | None = None
 
 
 def may_be_early(instance: Instance, visit: Visit) -> bool:
@@ -117,6 +162,36 @@ def may_be_late(visit: Visit) -> bool:
     return visit.may_be_late is not False
 
 
-def home_name(caregiver_id: str, visit_ids: Container[str]) -> str:
-    """What a travel matrix calls a caregiver's home. Numbered lists of visits and of staff often share ids."""
-    return f"home of {caregiver_id}" if caregiver_id in visit_ids else caregiver_id
+def windows_of(visit: Visit) -> list[Window]:
+    """In rising order. A window with no end closes at infinity."""
+    return sorted(visit.windows) or [(visit.earliest, math.inf if visit.latest is None else visit.latest)]
+
+
+def span_of(visit: Visit) -> Window:
+    """From the first opening of a window to the last closing."""
+    windows = windows_of(visit)
+    return windows[0][0], max(closes for _, closes in windows)
+
+
+def needs_two_caregivers(link: Link) -> bool:
+    return not (link.same_caregiver_allowed or link.same_caregiver)
+
+
+def overtime_premium(caregiver: Caregiver) -> float:
+    """What an hour past `base_hours` earns on top of `per_hour`."""
+    return max(0.0, caregiver.overtime_per_hour - caregiver.per_hour)
+
+
+def mode_of(travel: Travel, caregiver: Caregiver) -> Mode:
+    """With the usual speed filled in, for a bike and on foot."""
+    name = caregiver.mode or USUAL_MODE
+    mode = travel.modes.get(name, Mode())
+    return mode.model_copy(update={"speed_kmh": mode.speed_kmh or USUAL_SPEEDS.get(name)})
+
+
+def own_travel(travel: Travel) -> Mode:
+    """The day's own travel. Where only the car has matrices, they are it."""
+    car = travel.modes.get(USUAL_MODE, Mode())
+    if travel.minutes is None and car.minutes is not None:
+        return Mode.model_construct(speed_kmh=car.speed_kmh or travel.speed_kmh, minutes=car.minutes, km=car.km)
+    return Mode.model_construct(speed_kmh=travel.speed_kmh, minutes=travel.minutes, km=travel.km)

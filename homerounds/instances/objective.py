@@ -17,6 +17,8 @@ Term = Literal[
     "care_spread_hours",
     "not_preferred",
     "skip_costs",
+    "extra_caregivers",
+    "travel_hours",
 ]
 TERMS: tuple[Term, ...] = get_args(Term)
 
@@ -28,6 +30,7 @@ _AGENCY: dict[Term, float] = {
     "early_hours": 60,
     "care_spread_hours": 5,
     "not_preferred": 5,
+    "extra_caregivers": 10,
 }
 
 

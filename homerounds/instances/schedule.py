@@ -1,6 +1,6 @@
 """A plan for a day. Times are minutes after midnight, unrounded."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -21,23 +21,32 @@ class Stop(Record):
 
 
 class Route(Record):
-    """One caregiver's day. Left out, `leaves` and `returns` are as close to the visits as the rules allow."""
+    """One shift of one caregiver. Left out, `leaves` and `returns` are as close to the visits as the rules allow.
+
+    `shift` is an index in the caregiver's `shifts`; left out, it follows from the times.
+    """
 
     caregiver: Id
+    shift: Annotated[int, Field(strict=True, ge=0)] | None = None
     leaves: Time | None = None
     returns: Time | None = None
     break_start: Time | None = None
+    break_starts: tuple[Time, ...] = ()
     visits: tuple[Stop, ...] = ()
 
 
 class Easing(Record):
-    """A change to one field of a caregiver, a visit or a link. `amount` is in minutes, km or load."""
+    """A change to one field of a caregiver, a visit or a link. `amount` is in minutes, km, load or visits.
+
+    `index` says which of the caregiver's `shifts`, or of the visit's `windows`.
+    """
 
     rule: str
     amount: float
     caregiver: Id | None = None
     visit: Id | None = None
     link: tuple[Id, Id] | None = None
+    index: int | None = None
 
 
 class Unserved(Record):
@@ -77,7 +86,7 @@ class Sample(Record):
 class Schedule(Record):
     """Routes with their times, what they cost, and how good that is known to be."""
 
-    version: Literal[1] = 1
+    version: Literal[1, 2] = 1
     instance: str = ""
     method: str = ""
     status: Status = "unknown"

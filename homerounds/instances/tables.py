@@ -1,46 +1,57 @@
 """An instance as NumPy tables, for the solvers. The validator does not use them.
 
-Visits and caregivers are numbered in the instance's order. Visit `i` is at place `i`, and the bases follow.
-A limit that is absent is infinite.
+Visits and caregivers are numbered in the instance's order. A route is made in one shift, and shifts are numbered
+caregiver by caregiver. A limit that is absent is infinite.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from homerounds.instances.clients import successions, visits_by_client
 from homerounds.instances.instance import (
-    CENTRE,
-    EARTH_RADIUS_KM,
     NO_ROAD_MINUTES,
     Caregiver,
     Instance,
-    Place,
     Visit,
-    home_name,
+    Window,
     may_be_early,
     may_be_late,
+    needs_two_caregivers,
+    overtime_premium,
+    span_of,
+    windows_of,
 )
 from homerounds.instances.objective import Term, term_weights
+from homerounds.instances.travel_tables import TravelTables
+from homerounds.instances.trips import Trip, trips_of
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
-# For each caregiver, the numbers of their visits in order; empty for one who stays home.
+# For each shift, the numbers of its visits in order; empty for one that is not worked.
 Orders = list[list[int]]
+NONE = -1
 
 VISIT = np.dtype(
     [
+        ("place", "i8"),
+        ("client", "i8"),  # or NONE
         ("duration", "f8"),
-        ("earliest", "f8"),
+        ("earliest", "f8"),  # these two span all of its windows
         ("latest", "f8"),
+        ("may_be_early", "?"),
+        ("may_be_late", "?"),
         ("hard_earliest", "f8"),  # 0 where the visit may be early
         ("hard_latest", "f8"),  # infinite where it may be late
         ("load", "f8"),
         ("skip_cost", "f8"),  # unweighted; infinite where the visit must be made
         ("needed", "i8"),
-        ("pinned", "i8"),  # a caregiver who must be among those who come, or -1
+        ("pinned", "i8"),  # a caregiver who must be among those who come, or NONE
         # When replanning: the start that was promised, and the prices of moving it a minute and of dropping it.
         ("promised", "f8"),
         ("move_rate", "f8"),
@@ -48,23 +59,27 @@ VISIT = np.dtype(
     ],
     align=True,
 )
-CAREGIVER = np.dtype(
+SHIFT = np.dtype(
     [
-        ("place", "i8"),
-        ("fixed_cost", "f8"),
-        ("base_minutes", "f8"),
-        ("max_minutes", "f8"),
-        ("overtime_per_minute", "f8"),
-        ("max_km", "f8"),
+        ("caregiver", "i8"),
+        ("listed_as", "i8"),  # its index in the caregiver's `shifts`, or NONE if they have no such list
+        ("mode", "i8"),
+        ("origin", "i8"),
+        ("destination", "i8"),
         ("shift_start", "f8"),
         ("shift_end", "f8"),
         ("capacity", "f8"),
-        ("has_break", "?"),
-        ("break_earliest", "f8"),
-        ("break_latest", "f8"),
-        ("break_duration", "f8"),
-        # When replanning: where they go on from, and what lies behind them.
-        ("origin", "i8"),
+        # The caregiver's own, for all of their shifts together.
+        ("on_duty", "?"),
+        ("fixed_cost", "f8"),
+        ("pay_per_minute", "f8"),
+        ("paid_minutes", "f8"),  # the fewest that are paid for
+        ("base_minutes", "f8"),
+        ("premium_per_minute", "f8"),  # past `base_minutes`, on top of the pay
+        ("max_minutes", "f8"),
+        ("max_km", "f8"),
+        ("max_visits", "f8"),
+        # When replanning: what lies behind them in this shift.
         ("left_at", "f8"),  # infinite until they have left
         ("minutes_out", "f8"),  # from leaving to the end of their last visit
         ("is_out", "?"),  # they have begun a visit, so they count as working whatever follows
@@ -80,89 +95,131 @@ class LinkRow(NamedTuple):
     second: int
     min_gap: float
     max_gap: float
-    apart: bool
+    apart: bool = False  # different caregivers make the two
+    together: bool = False  # the same one does
+    of_client: bool = False  # no link of the user's, but the order of one client's visits
 
 
-class TimedRoute(NamedTuple):
-    caregiver: int
-    visits: list[int]
-    starts: list[float]
-    leaves: float
-    returns: float
-    break_start: float | None
-
-    def break_slot(self, tables: "Tables") -> int | None:
-        """How many stops are over when the break starts, counting leaving and returning."""
-        if self.break_start is None or not tables.caregivers.has_break[self.caregiver]:
-            return None
-        ends = [self.leaves, *(self.starts + tables.visits.duration[self.visits]), self.returns]
-        return sum(bool(end <= self.break_start + 1e-6) for end in ends)
-
-
-def orders_of(routes: Sequence[TimedRoute], caregivers: int) -> Orders:
-    by_caregiver = {route.caregiver: route.visits for route in routes}
-    return [by_caregiver.get(who, []) for who in range(caregivers)]
-
-
-def longest_route(routes: Sequence[TimedRoute]) -> int:
-    return max((len(route.visits) for route in routes), default=0)
+class BreakRow(NamedTuple):
+    earliest: float
+    latest: float
+    duration: float
 
 
 @dataclass(frozen=True, eq=False)
 class Tables:
     visits: np.recarray
-    caregivers: np.recarray
-    links: tuple[LinkRow, ...]
-    minutes: Floats
+    shifts: np.recarray
+    links: tuple[LinkRow, ...]  # the user's come first, in their order
+    breaks: list[list[BreakRow]]  # of each shift, as `in_turn` leaves them
+    windows: dict[int, list[Window]]  # of the visits that have several
+    minutes: Floats  # [mode, place, place]
     km: Floats
-    allowed: NDArray[np.bool_]  # [visit, caregiver]: skills, exclusions and pins permit it
-    not_preferred: NDArray[np.bool_]  # [visit, caregiver]
+    km_a_minute: tuple[float, ...] | None  # for each mode, where each goes at one speed on every leg
+    allowed: NDArray[np.bool_]  # [visit, shift]: skills, exclusions and pins permit it
+    not_preferred: NDArray[np.bool_]  # [visit, shift]
     weights: dict[Term, float]
-    handover: Floats | None = None  # [visit, caregiver]: when replanning, the price of that caregiver coming
+    # When replanning.
+    handover: Floats | None = None  # [visit, shift]: the price of that caregiver coming
     worst_done: float = 0.0  # the worst lateness so far
-    km_a_minute: float | None = None  # where every leg is travelled at one speed
+    teams_done: dict[int, list[list[int]]] = field(default_factory=dict)  # who came to each past visit of a client
 
-    def on_roads(self, matrix: Floats) -> Floats:
-        """`minutes` or `km` with 0 for each leg that has no road, for finding the longest real one."""
-        return matrix if self.minutes.max(initial=0) < NO_ROAD_MINUTES else matrix * (self.minutes < NO_ROAD_MINUTES)
+    @cached_property
+    def shifts_of(self) -> list[list[int]]:
+        """For each caregiver."""
+        owners = self.shifts.caregiver.tolist()
+        return [list(shifts) for _, shifts in groupby(range(len(owners)), owners.__getitem__)]
 
-    def like_caregivers(self) -> list[list[int]]:
-        """Groups of caregivers who can swap routes with no change in validity or cost."""
+    @cached_property
+    def shift_counts(self) -> Integers:
+        """For each shift, how many its caregiver has."""
+        return np.bincount(self.shifts.caregiver)[self.shifts.caregiver]
+
+    def longest_from(self, matrices: Floats) -> Floats:
+        """For each place, the longest leg from it that has a road, in `minutes` or `km` and by any mode."""
+        return matrices.max(axis=(0, 2), initial=0, where=self.minutes < NO_ROAD_MINUTES)
+
+    def places_of(self, who: int, order: list[int]) -> list[int]:
+        shifts = self.shifts.view(np.ndarray)
+        return [int(shifts["origin"][who]), *self.visits.place[order].tolist(), int(shifts["destination"][who])]
+
+    def hard_limits(self, visit: int, window: Window) -> Window:
+        """On the start, if it is to be measured against this one of the visit's windows."""
+        row = self.visits[visit]
+        floor, ceiling = 0.0 if row.may_be_early else window[0], math.inf if row.may_be_late else window[1]
+        return max(floor, float(row.hard_earliest)), min(ceiling, float(row.hard_latest))
+
+    def window_at(self, visit: int, start: float) -> int:
+        """The index of the cheapest of a visit's several windows that allows this start."""
+
+        def rank(index: int) -> tuple[float, float]:
+            opens, closes = window = self.windows[visit][index]
+            floor, ceiling = self.hard_limits(visit, window)
+            early, late = max(0.0, opens - start), max(0.0, start - closes)
+            price = self.weights["early_hours"] * early + self.weights["late_hours"] * late
+            return max(1e-6, floor - start, start - ceiling), price
+
+        return min(range(len(self.windows[visit])), key=rank)
+
+    def like_shifts(self, as_if_alone: bool = False) -> list[list[int]]:
+        """Groups of shifts that can swap routes with no change in validity or cost.
+
+        One of several shifts is like no other, unless each is taken `as_if_alone`.
+        """
         groups: dict[object, list[int]] = {}
-        pinned = set(self.visits.pinned.tolist())
-        for number, row in enumerate(self.caregivers.tolist()):
+        known = {who for teams in self.teams_done.values() for team in teams for who in team}
+        named = known | set(self.visits.pinned.tolist())
+        for number, (caregiver, _, *row) in enumerate(self.shifts.tolist()):
             columns = self.allowed[:, number].tobytes(), self.not_preferred[:, number].tobytes()
             prices = None if self.handover is None else self.handover[:, number].tobytes()
-            groups.setdefault((row, columns, prices, number if number in pinned else -1), []).append(number)
+            count = int(self.shift_counts[number])
+            own = number if caregiver in named or (count > 1 and not as_if_alone) else NONE
+            groups.setdefault((*row, *self.breaks[number], columns, prices, count, own), []).append(number)
         return list(groups.values())
 
 
 def tabulate(instance: Instance) -> Tables:
     numbers = {visit.id: number for number, visit in enumerate(instance.visits)}
     staff = {caregiver.id: number for number, caregiver in enumerate(instance.caregivers)}
-    minutes, km, bases = _travel(instance)
-    visits = [_visit_row(instance, visit, staff) for visit in instance.visits]
-    caregivers = [_caregiver_row(*pair) for pair in zip(instance.caregivers, bases, strict=True)]
-    links = tuple(
-        LinkRow(
-            numbers[link.first],
-            numbers[link.second],
-            link.min_gap,
-            _limit(link.max_gap),
-            not link.same_caregiver_allowed,
-        )
-        for link in instance.links
-    )
+    clients = {client: number for number, client in enumerate(visits_by_client(instance))}
+    travel = TravelTables(instance)
+    visits = [
+        _visit_row(instance, visit, staff) | {"place": place, "client": clients.get(visit.client or "", NONE)}
+        for visit, place in zip(instance.visits, travel.visits, strict=True)
+    ]
+    trips = [(who, trip) for who, caregiver in enumerate(instance.caregivers) for trip in trips_of(caregiver)]
+    shifts = [
+        _shift_row(instance.caregivers[who], trip)
+        | {"caregiver": who, "mode": travel.modes[who]}
+        | {"origin": travel.origins[who], "destination": travel.destinations[who]}
+        for who, trip in trips
+    ]
+    allowed, not_preferred = (matches.take([who for who, _ in trips], 1) for matches in _matches(instance, staff))
     return Tables(
-        _table(VISIT, visits),
-        _table(CAREGIVER, caregivers),
-        links,
-        minutes,
-        km,
-        *_matches(instance, staff),
-        term_weights(instance.objective),
-        km_a_minute=instance.travel.speed_kmh / 60 if instance.travel.km is None else None,
+        visits=_table(VISIT, visits),
+        shifts=_table(SHIFT, shifts),
+        links=_links(instance, numbers),
+        breaks=[in_turn([BreakRow(it.earliest, it.latest, it.duration) for it in trip.breaks]) for _, trip in trips],
+        windows={numbers[visit.id]: windows_of(visit) for visit in instance.visits if len(visit.windows) > 1},
+        minutes=travel.minutes,
+        km=travel.km,
+        km_a_minute=travel.km_a_minute,
+        allowed=allowed,
+        not_preferred=not_preferred,
+        weights=term_weights(instance.objective),
     )
+
+
+def in_turn(breaks: list[BreakRow]) -> list[BreakRow]:
+    """Narrow the windows so that each break leaves room for the others. Each can then be timed on its own."""
+    breaks = list(breaks)
+    for number in range(1, len(breaks)):
+        before, pause = breaks[number - 1], breaks[number]
+        breaks[number] = pause._replace(earliest=max(pause.earliest, before.earliest + before.duration))
+    for number in reversed(range(len(breaks) - 1)):
+        pause, after = breaks[number], breaks[number + 1]
+        breaks[number] = pause._replace(latest=min(pause.latest, after.latest - pause.duration))
+    return breaks
 
 
 def _limit(value: float | None) -> float:
@@ -174,40 +231,58 @@ def _table(dtype: np.dtype, rows: list[dict[str, float]]) -> np.recarray:
     return np.array([tuple(row[name] for name in names) for row in rows], dtype).view(np.recarray)
 
 
+def _links(instance: Instance, numbers: dict[str, int]) -> tuple[LinkRow, ...]:
+    links = [
+        LinkRow(
+            *(numbers[link.first], numbers[link.second]),
+            *(link.min_gap, _limit(link.max_gap)),
+            *(needs_two_caregivers(link), link.same_caregiver),
+        )
+        for link in instance.links
+    ]
+    links += (
+        LinkRow(numbers[sooner.id], numbers[later.id], sooner.duration, np.inf, of_client=True)
+        for sooner, later in successions(instance)
+    )
+    return tuple(links)
+
+
 def _visit_row(instance: Instance, visit: Visit, staff: dict[str, int]) -> dict[str, float]:
+    (earliest, latest), early, late = span_of(visit), may_be_early(instance, visit), may_be_late(visit)
     return {
         "duration": visit.duration,
-        "earliest": visit.earliest,
-        "latest": _limit(visit.latest),
-        "hard_earliest": 0 if may_be_early(instance, visit) else visit.earliest,
-        "hard_latest": np.inf if may_be_late(visit) else _limit(visit.latest),
+        "earliest": earliest,
+        "latest": latest,
+        "may_be_early": early,
+        "may_be_late": late,
+        "hard_earliest": 0 if early else earliest,
+        "hard_latest": np.inf if late else latest,
         "load": visit.load,
         "skip_cost": _limit(visit.skip_cost),
         "needed": visit.caregivers_needed,
-        "pinned": -1 if visit.pinned is None else staff[visit.pinned],
+        "pinned": NONE if visit.pinned is None else staff[visit.pinned],
         **dict.fromkeys(("promised", "move_rate", "drop_cost"), 0),
     }
 
 
-def _caregiver_row(caregiver: Caregiver, base: int) -> dict[str, float]:
-    row = {
-        "place": base,
-        "fixed_cost": caregiver.fixed_cost,
-        "base_minutes": _limit(caregiver.base_hours) * 60,
-        "max_minutes": _limit(caregiver.max_hours) * 60,
-        "overtime_per_minute": caregiver.overtime_per_hour / 60,
-        "max_km": _limit(caregiver.max_km),
-        "shift_start": caregiver.shift_start,
-        "shift_end": _limit(caregiver.shift_end),
+def _shift_row(caregiver: Caregiver, trip: Trip) -> dict[str, float]:
+    return {
+        "listed_as": NONE if trip.shift is None else trip.shift,
+        "shift_start": trip.start,
+        "shift_end": trip.end,
         "capacity": _limit(caregiver.capacity),
-        "origin": base,
+        "on_duty": caregiver.on_duty,
+        "fixed_cost": caregiver.fixed_cost,
+        "pay_per_minute": caregiver.per_hour / 60,
+        "paid_minutes": caregiver.min_hours * 60,
+        "base_minutes": _limit(caregiver.base_hours) * 60,
+        "premium_per_minute": overtime_premium(caregiver) / 60,
+        "max_minutes": _limit(caregiver.max_hours) * 60,
+        "max_km": _limit(caregiver.max_km),
+        "max_visits": _limit(caregiver.max_visits),
         "left_at": np.inf,
         **dict.fromkeys(("minutes_out", "is_out", "km_done", "care_done"), 0),
-        **dict.fromkeys(("has_break", "break_earliest", "break_latest", "break_duration"), 0),
     }
-    if pause := caregiver.break_:
-        row |= {"has_break": True, **{f"break_{name}": value for name, value in pause}}
-    return row
 
 
 def _matches(instance: Instance, staff: dict[str, int]) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
@@ -227,42 +302,3 @@ def _matches(instance: Instance, staff: dict[str, int]) -> tuple[NDArray[np.bool
             not_preferred[number] = True
             not_preferred[number, [staff[name] for name in visit.preferred if name in staff]] = False
     return allowed, not_preferred
-
-
-def _travel(instance: Instance) -> tuple[Floats, Floats, list[int]]:
-    """Minutes and km between all places, and the place of each caregiver's base."""
-    travel, count = instance.travel, len(instance.visits)
-    if travel.places is None:
-        homes = [caregiver.home or instance.centre or Place() for caregiver in instance.caregivers]
-        distinct = {home: count + number for number, home in enumerate(dict.fromkeys(homes))}
-        km = distances([*instance.visits, *distinct])
-        return km * (60 / travel.speed_kmh), km, [distinct[home] for home in homes]
-    row_of = {name: row for row, name in enumerate(travel.places)}
-    visit_ids = [visit.id for visit in instance.visits]
-    taken = set(visit_ids)
-    names = [name if (name := home_name(person.id, taken)) in row_of else CENTRE for person in instance.caregivers]
-    place_of = {name: count + number for number, name in enumerate(dict.fromkeys(names))}
-    rows = np.array([row_of[name] for name in [*visit_ids, *place_of]], int)
-
-    def pick(matrix: object) -> Floats:
-        return np.array(matrix, float).reshape(len(row_of), len(row_of))[np.ix_(rows, rows)]
-
-    minutes = pick(travel.minutes)
-    km = minutes * (travel.speed_kmh / 60) if travel.km is None else pick(travel.km)
-    return minutes, km, [place_of[name] for name in names]
-
-
-def distances(places: Sequence[Place]) -> Floats:
-    """Straight-line or great-circle km between places. Built by rows, so that it needs no second matrix."""
-    km = np.empty((len(places), len(places)))
-    if all(place.x is not None for place in places):
-        x, y = np.array([(place.x, place.y) for place in places], float).reshape(-1, 2).T
-        for row in range(len(places)):
-            km[row] = np.sqrt((x - x[row]) ** 2 + (y - y[row]) ** 2)
-        return km
-    lat, lon = np.radians(np.array([(place.lat, place.lon) for place in places], float)).T
-    cosine = np.cos(lat)
-    for row in range(len(places)):
-        half = np.sin((lat - lat[row]) / 2) ** 2 + cosine * cosine[row] * np.sin((lon - lon[row]) / 2) ** 2
-        km[row] = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(half, 1)))
-    return km

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator
 from statistics import median
 
-from homerounds.instances.consistency import Problem
 from homerounds.instances.errors import did_you_mean, nearest
 from homerounds.instances.instance import Instance, Place
+from homerounds.instances.plain_data import Problem
 
 # A place is far if it is both this many km, and this many times the usual distance, from the middle of the others.
 _FAR_KM, _FAR_FACTOR = 60, 10
@@ -15,7 +15,7 @@ _KM_PER_DEGREE = 111.2
 
 def find_warnings(instance: Instance) -> Iterator[tuple[Problem, bool]]:
     """Each doubt, and whether it is so surely a slip that a spreadsheet with it should be refused."""
-    if instance.travel.minutes is None:
+    if instance.travel.places is None:
         yield from _stray_places(instance)
     held = {skill for caregiver in instance.caregivers for skill in caregiver.skills}
     staff, told = {caregiver.id for caregiver in instance.caregivers}, set()
@@ -41,6 +41,7 @@ def _stray_places(instance: Instance) -> Iterator[tuple[Problem, bool]]:
     places: dict[tuple[str | int, ...], Place | None] = {("centre",): instance.centre}
     places |= {("visits", index): visit for index, visit in enumerate(instance.visits)}
     places |= {("caregivers", index, "home"): person.home for index, person in enumerate(instance.caregivers)}
+    places |= {("caregivers", index, "end_place"): person.end_place for index, person in enumerate(instance.caregivers)}
     points = {where: (p.lat, p.lon) if p.x is None else (p.x, p.y) for where, p in places.items() if p}
     if len(points) < 2:
         return

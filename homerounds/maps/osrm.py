@@ -16,7 +16,8 @@ import numpy as np
 from homerounds.formats.writing import write_atomically
 from homerounds.instances.cache_folder import cache_folder
 from homerounds.instances.errors import InputError
-from homerounds.instances.instance import CENTRE, Instance, Place, Travel, home_name
+from homerounds.instances.instance import CENTRE, USUAL_MODE, Instance, Place, Travel
+from homerounds.instances.matrix_names import end_name, home_name
 
 Point = tuple[float, float]  # longitude first, as OSRM has it
 CACHE_DAYS = 30
@@ -39,6 +40,9 @@ class Server:
 def with_road_times(instance: Instance, server: Server) -> Instance:
     """The same day with matrices of minutes and km by road."""
     places = _places(instance)
+    for name, mode in instance.travel.modes.items():
+        if name != USUAL_MODE and (mode.minutes or mode.km):
+            raise InputError(f"osrm: the mode {name!r} has a matrix of its own, which road times would replace")
     points = list(dict.fromkeys(point for _, point in places.values()))
     if not server.url.lower().startswith(("http://", "https://")) or server.most_places < 2:
         raise InputError("osrm: needs an address such as http://localhost:5000, and a limit of at least 2 places")
@@ -50,16 +54,25 @@ def with_road_times(instance: Instance, server: Server) -> Instance:
     labels = [label for label, _ in places.values()]
     _require_on_the_roads(labels, np.isnan(seconds + metres)[np.ix_(rows, rows)], snaps[rows], server)
     minutes, km = (np.maximum(0, table)[np.ix_(rows, rows)].tolist() for table in (seconds / 60, metres / 1000))
-    travel = Travel(speed_kmh=instance.travel.speed_kmh, places=tuple(places), minutes=minutes, km=km)
+    # Other modes go at their speeds over these distances.
+    modes = {
+        name: mode.model_copy(update={"minutes": None, "km": None}) for name, mode in instance.travel.modes.items()
+    }
+    travel = Travel(speed_kmh=instance.travel.speed_kmh, places=tuple(places), minutes=minutes, km=km, modes=modes)
     return instance.model_copy(update={"travel": travel})
 
 
 def _places(instance: Instance) -> dict[str, tuple[str, Point]]:
     """By the name that a matrix gives it, each place's description and point."""
     places: dict[str, tuple[str, Place]] = {visit.id: (f"visit {visit.id}", visit) for visit in instance.visits}
+    visit_ids = set(places)
     for caregiver in instance.caregivers:
+        if caregiver.end_place:
+            places[end_name(caregiver.id)] = f"the end place of {caregiver.id}", caregiver.end_place
+        if caregiver.open_start and (caregiver.open_end or caregiver.end_place):
+            continue
         if caregiver.home:
-            places[home_name(caregiver.id, places)] = f"the home of {caregiver.id}", caregiver.home
+            places[home_name(caregiver.id, visit_ids)] = f"the home of {caregiver.id}", caregiver.home
         else:
             places[CENTRE] = "the centre", instance.centre or Place()
     points = {n: (label, (p.lon, p.lat)) for n, (label, p) in places.items() if p.lat is not None and p.lon is not None}

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from homerounds.instances.tables import Floats, Tables
+from homerounds.instances.tables import NONE, Floats, Tables
 
 # Added to a limit that is derived by arithmetic, so that rounding never cuts off a plan.
 MARGIN = 1e-6
@@ -17,78 +17,125 @@ def horizon(tables: Tables) -> float:
     Once every window, shift and break has opened, starting sooner never costs more. So from then on some
     journey, visit, break or least gap is under way at every moment, and each of them happens once.
     """
-    visits, caregivers = tables.visits, tables.caregivers
-    breaks_end = caregivers.break_earliest + caregivers.break_duration
-    opened = max(visits.earliest.max(initial=0), caregivers.shift_start.max(initial=0), breaks_end.max(initial=0))
-    longest_leg = tables.on_roads(tables.minutes).max(axis=1, initial=0)
-    chain = (visits.duration + longest_leg[: len(visits)]).sum() + longest_leg[len(visits) :].max(initial=0)
-    chain += caregivers.break_duration.sum() + sum(max(0, link.min_gap, -link.max_gap) for link in tables.links)
+    visits, shifts = tables.visits, tables.shifts
+    breaks = [pause for own in tables.breaks for pause in own]
+    openings = [
+        *(pause.earliest + pause.duration for pause in breaks),
+        *(own[-1][0] for own in tables.windows.values()),
+    ]
+    opened = max([visits.earliest.max(initial=0), shifts.shift_start.max(initial=0), *openings])
+    longest_leg = tables.longest_from(tables.minutes)
+    chain = (visits.duration + longest_leg[visits.place]).sum() + longest_leg[shifts.origin].max(initial=0)
+    chain += sum(pause.duration for pause in breaks)
+    chain += sum(max(0, link.min_gap, -link.max_gap) for link in tables.links if not link.of_client)
     if not couples_times(tables):
-        chain = min(chain, caregivers.max_minutes.max(initial=0))
-    return float(min(opened + chain, caregivers.shift_end.max(initial=0)))
+        chain = min(chain, shifts.max_minutes.max(initial=0))
+    return float(min(opened + chain, shifts.shift_end.max(initial=0)))
 
 
 def couples_times(tables: Tables) -> bool:
     return bool(tables.links) or bool((tables.visits.needed > 1).any())
 
 
-def cheapest_way_in(tables: Tables, matrix: Floats) -> Floats:
-    """For each visit, the shortest leg that leads to it from anywhere else."""
-    count = len(tables.visits)
-    cheapest = np.full(count, np.inf)
-    for origin, row in enumerate(matrix):
-        own = cheapest[origin] if origin < count else 0
-        np.minimum(cheapest, row[:count], out=cheapest)
-        if origin < count:
+def cheapest_way_in(tables: Tables, matrices: Floats) -> Floats:
+    """For each visit, the shortest leg that leads to it from another visit or from a base, by any mode."""
+    places, size = tables.visits.place, matrices.shape[1]
+    is_shared, cheapest = np.bincount(places, minlength=size) > 1, np.full(size, np.inf)
+    for origin in np.union1d(places, tables.shifts.origin).tolist():
+        own = cheapest[origin]
+        np.minimum(cheapest, matrices[:, origin].min(axis=0), out=cheapest)
+        if not is_shared[origin]:
             cheapest[origin] = own
-    return np.where(np.isfinite(cheapest), cheapest, 0)
+    return np.where(np.isfinite(cheapest), cheapest, 0)[places]
 
 
-def fewest_staff(tables: Tables) -> int:
-    """No complete plan has fewer working caregivers. More than there are means that there is no such plan."""
-    visits, caregivers = tables.visits, tables.caregivers
-    seats = visits.needed * np.isinf(visits.skip_cost)
+def _seats(tables: Tables) -> Floats:
+    return tables.visits.needed * np.isinf(tables.visits.skip_cost)
+
+
+def fewest_routes(tables: Tables) -> int:
+    """No complete plan has fewer. More than there are shifts means that there is no such plan."""
+    visits, shifts, seats = tables.visits, tables.shifts, _seats(tables)
     if not seats.any():
         return 0
-    days = np.minimum(caregivers.max_minutes, caregivers.shift_end - caregivers.shift_start)
+    lengths = np.minimum(shifts.max_minutes, shifts.shift_end - shifts.shift_start)
     demands = (
-        (seats @ (visits.duration + cheapest_way_in(tables, tables.minutes)), days),
-        (seats @ cheapest_way_in(tables, tables.km), caregivers.max_km),
-        (seats @ visits.load, caregivers.capacity),
+        (seats @ (visits.duration + cheapest_way_in(tables, tables.minutes)), lengths),
+        (seats @ cheapest_way_in(tables, tables.km), shifts.max_km),
+        (seats @ visits.load, shifts.capacity),
+        (seats.sum(), shifts.max_visits),
     )
     counts = [np.searchsorted(np.cumsum(np.sort(room)[::-1] + MARGIN), need) + 1 for need, room in demands]
     return int(max(seats.max(), *counts))
 
 
-def wage_floors(tables: Tables) -> Floats:
-    """The least that 0, 1, 2 ... working caregivers add to the objective."""
-    return np.concatenate([[0], np.cumsum(np.sort(tables.caregivers.fixed_cost))]) * tables.weights["wages"]
+def standing_wages(tables: Tables, with_least_hours: bool = True) -> float:
+    """What those on duty add to the objective in any case."""
+    return float((_wage_shares(tables, with_least_hours) * tables.shifts.on_duty).sum())
+
+
+def route_wages(tables: Tables, with_least_hours: bool = True) -> Floats:
+    """For each shift, what working it adds to that at least."""
+    return _wage_shares(tables, with_least_hours) * ~tables.shifts.on_duty
+
+
+def _wage_shares(tables: Tables, with_least_hours: bool) -> Floats:
+    """A wage is paid once, so each of several shifts can be charged only its share."""
+    shifts = tables.shifts
+    pay = shifts.fixed_cost + with_least_hours * shifts.pay_per_minute * shifts.paid_minutes
+    return pay / tables.shift_counts * tables.weights["wages"]
+
+
+def wage_floors(tables: Tables, with_least_hours: bool = True) -> Floats:
+    """The least wages of a plan with 0, 1, 2 ... routes."""
+    wages = np.cumsum(np.sort(route_wages(tables, with_least_hours)))
+    return standing_wages(tables, with_least_hours) + np.concatenate([[0], wages])
 
 
 def _pay_floors(tables: Tables) -> Floats:
-    """The same with the overtime that so many caregivers would need for the required visits."""
-    visits, caregivers = tables.visits, tables.caregivers
-    work = (visits.needed * np.isinf(visits.skip_cost)) @ (visits.duration + cheapest_way_in(tables, tables.minutes))
-    covered = np.concatenate([[0], np.cumsum(np.sort(caregivers.base_minutes)[::-1])])
-    rate = caregivers.overtime_per_minute.min(initial=1e9) * tables.weights["overtime_pay"]
-    return wage_floors(tables) + rate * np.maximum(0, work - covered)
+    """The same with the hours and the overtime that so many routes would need for the required visits."""
+    shifts, weights = tables.shifts, tables.weights
+    work = _seats(tables) @ (tables.visits.duration + cheapest_way_in(tables, tables.minutes))
+    hourly = work * shifts.pay_per_minute.min(initial=1e9) * weights["wages"]
+    covered = np.concatenate([[0], np.cumsum(np.sort(shifts.base_minutes)[::-1])])
+    premium = shifts.premium_per_minute.min(initial=1e9) * weights["overtime_pay"]
+    return np.maximum(wage_floors(tables), wage_floors(tables, False) + hourly) + premium * np.maximum(
+        0, work - covered
+    )
+
+
+def fewest_extra_caregivers(tables: Tables) -> int:
+    """Clients whose required visits no one team may make, for lack of skills or by exclusions and pins."""
+    visits, count = tables.visits, 0
+    required = np.flatnonzero(np.isinf(visits.skip_cost) & (visits.client != NONE))
+    firsts = [shifts[0] for shifts in tables.shifts_of]
+    for client in np.unique(visits.client[required]).tolist():
+        own = required[visits.client[required] == client]
+        alone = visits.needed[visits.client == client].max() == 1
+        count += bool(alone and not tables.allowed[np.ix_(own, firsts)].all(axis=0).any())
+    return count
 
 
 def quick_bound(tables: Tables) -> float:
     """The least pay that gets the work done, and the shortest way into each visit or its price for being left out."""
-    staff, visits, weights = fewest_staff(tables), tables.visits, tables.weights
+    routes, visits, weights = fewest_routes(tables), tables.visits, tables.weights
     required = np.isinf(visits.skip_cost)
-    if staff > len(tables.caregivers) or (required & (tables.allowed.sum(axis=1) < visits.needed)).any():
+    able = tables.allowed[:, [shifts[0] for shifts in tables.shifts_of]].sum(axis=1)
+    if routes > len(tables.shifts) or (required & (able < visits.needed)).any():
         return np.inf
-    visiting = visits.needed * cheapest_way_in(tables, tables.km) * weights["km"]
+    visiting = cheapest_way_in(tables, tables.km) * weights["km"]
+    if weights["travel_hours"]:
+        visiting += cheapest_way_in(tables, tables.minutes) * weights["travel_hours"] / 60
     skipping = np.where(required, 0, visits.skip_cost) * weights["skip_costs"]
-    way_home = tables.km[: len(visits), len(visits) :].min() * staff * weights["km"] if staff else 0
-    each = np.where(required, visiting, np.minimum(visiting, skipping))
-    return float(_pay_floors(tables)[staff:].min() + each.sum() + way_home)
+    each = np.where(required, visits.needed * visiting, np.minimum(visits.needed * visiting, skipping))
+    ways_home = tables.km[:, np.unique(visits.place)[:, None], np.unique(tables.shifts.destination)]
+    way_home = ways_home.min() * routes * weights["km"] if routes else 0
+    faces = fewest_extra_caregivers(tables) * weights["extra_caregivers"]
+    return float(_pay_floors(tables)[routes:].min() + each.sum() + way_home + faces)
 
 
-def most_staff(tables: Tables, cutoff: float) -> int:
-    """No plan that costs at most `cutoff` has more working caregivers."""
+def most_routes(tables: Tables, cutoff: float) -> int:
+    """No plan that costs at most `cutoff` has more."""
     affordable = np.searchsorted(wage_floors(tables), cutoff + MARGIN, side="right") - 1
     return int(min(affordable, tables.visits.needed.sum()))
 

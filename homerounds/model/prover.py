@@ -12,7 +12,7 @@ from homerounds.model.limits import MOST_TASKS_FOR_COLUMNS, PROVABLE_TASKS
 from homerounds.model.milp.network import MOST_ARCS, arc_count
 from homerounds.model.outcome import Outcome
 from homerounds.routing.budget import Budget, finish_all
-from homerounds.routing.day import Day
+from homerounds.routing.records import Day
 from homerounds.routing.route_pool import routes_are_independent
 
 _MILP_ARCS = 2500  # past this the MILP seldom finishes, so it runs only for those who insist
@@ -77,7 +77,7 @@ class Prover:
 
     def _by_columns(self, budget: Budget, then_routes: bool = False, threads: int | None = None) -> bool:
         """Returns whether the matter is settled."""
-        tasks, kinds = int(self.day.rules["tasks"]), len(set(self.day.staff["kind"].tolist()))
+        tasks, kinds = int(self.day.rules["tasks"]), len(self.tables.like_shifts(as_if_alone=True))
         first_rounds_seconds = kinds * tasks**2 * _SECONDS_AN_ARC
         if (
             tasks > MOST_TASKS_FOR_COLUMNS

@@ -23,8 +23,8 @@ from homerounds.model.enumeration.set_partitioning import (
 )
 from homerounds.model.program import Program, add_columns
 from homerounds.routing.budget import Budget, finish_all
-from homerounds.routing.day import Day
 from homerounds.routing.jit.decorators import Rows
+from homerounds.routing.records import Day
 from homerounds.routing.route_pool import order_of
 
 _LEAST_WIDTH = 0.025  # of a band, by the share of the plan's cost that such a spread would be
@@ -96,7 +96,7 @@ class Recombination:
         for staff, step in ((0, -1), (0, 1), (-1, 0), (1, 0)):
             near = Band(band.staff + staff, band.step + step)
             pooled = self._lengths[0] <= self._middle + self._width * near.step <= self._lengths[-1]
-            if pooled and near not in self._searches and 1 <= near.staff <= len(self.day.staff):
+            if pooled and near not in self._searches and 1 <= near.staff <= len(self.day.shifts):
                 self._promise[near] = min(value, self._promise.get(near, np.inf))
 
     def _search(self, band: Band, rng: np.random.Generator, budget: Budget) -> _Result:
@@ -107,7 +107,7 @@ class Recombination:
         for name in ("tasks", "kind", "cost", "km", "care"):
             candidates[name][: len(routes)] = routes[name]
         result = self._solve_lp(candidates, band.staff)
-        headcounts, result.cost = np.bincount(self.day.staff["kind"]), self.cost
+        headcounts, result.cost = np.bincount(self.day.shifts["kind"]), self.cost
         hopeful = np.flatnonzero(candidates["excess"] < self.cost - result.value)
         for _ in range(_DIVES if len(hopeful) else 0):
             ranks = candidates["excess"][hopeful] + _NOISE * self.cost * rng.random(len(hopeful))

@@ -1,15 +1,17 @@
-"""A plan as an iCalendar file, in local time with no zone."""
+"""A plan as an iCalendar file, in local time unless the day names its zone."""
 
 import datetime
 import hashlib
 import warnings
+from zoneinfo import ZoneInfo
 
 from icalendar import Calendar, Event
 
 from homerounds.instances.errors import InputWarning
 from homerounds.instances.instance import Visit
 from homerounds.reports.terminal import inert
-from homerounds.reports.view import View, label, window
+from homerounds.reports.view import View
+from homerounds.reports.wording import label, window
 
 
 def plan_calendar(view: View) -> bytes:
@@ -44,16 +46,22 @@ def plan_calendar(view: View) -> bytes:
     for visit, reason in view.unserved:
         add((visit.id, "left out"), f"NOT VISITED: {label(visit)}", [date], visit, reason)
     seats: dict[str, int] = {}
+    zone = ZoneInfo(view.instance.time_zone) if view.instance.time_zone else None
+
+    def moment_of(minutes: float) -> datetime.date:
+        local = midnight + datetime.timedelta(seconds=round(60 * minutes))
+        return local.replace(tzinfo=zone).astimezone(datetime.UTC) if zone else local
+
     for shown in view.rounds:
+        breaks = 0
         for entry in shown.entries():
-            times: list[datetime.date] = [
-                midnight + datetime.timedelta(seconds=round(60 * at)) for at in (entry.start, entry.end)
-            ]
+            times = [moment_of(entry.start), moment_of(entry.end)]
             summary = f"{label(shown.caregiver)}: {entry.title}"
             if entry.call:
                 visit = entry.call.visit
                 seats[visit.id] = seats.get(visit.id, 0) + 1
                 add((visit.id, seats[visit.id]), summary, times, visit, entry.call.remarks)
             elif entry.kind == "break":
-                add((shown.caregiver.id, "break"), summary, times, None, "")
+                breaks += 1
+                add((shown.caregiver.id, "break" if breaks == 1 else f"break {breaks}"), summary, times, None, "")
     return calendar.to_ical()

@@ -1,4 +1,4 @@
-"""A plan as GeoJSON: a point for each visit, and a line for each route."""
+"""A plan as GeoJSON: a point for each visit, and a line for each trip."""
 
 import json
 from typing import Any
@@ -6,7 +6,8 @@ from typing import Any
 from homerounds.instances.errors import InputError
 from homerounds.instances.fields import clock
 from homerounds.instances.instance import Instance, Place, Visit
-from homerounds.reports.view import View, window
+from homerounds.reports.view import View
+from homerounds.reports.wording import window
 
 
 def require_mappable(instance: Instance) -> None:
@@ -17,16 +18,12 @@ def require_mappable(instance: Instance) -> None:
 def plan_geojson(view: View) -> str:
     features = [_point(visit, served=False, reason=reason) for visit, reason in view.unserved]
     for shown in view.rounds:
-        day, who = shown.day, shown.caregiver.id
-        places = [view.base_of(shown.caregiver), *day.visits, view.base_of(shown.caregiver)]
-        if len(line := [_position(place) for place in places if place and place.lat is not None]) > 1:
-            facts = {
-                "caregiver": who,
-                "name": day.caregiver.name,
-                "leaves": clock(day.leaves),
-                "returns": clock(day.returns),
-            }
-            features.append(_feature("LineString", line, {**facts, "km": round(day.km, 3)}))
+        who = shown.caregiver.id
+        for day in shown.days:
+            if len(line := [_position(place) for place in view.path_of(day) if place and place.lat is not None]) > 1:
+                facts = {"caregiver": who, "name": day.caregiver.name, "mode": day.caregiver.mode}
+                times = {"leaves": clock(day.leaves), "returns": clock(day.returns)}
+                features.append(_feature("LineString", line, {**facts, **times, "km": round(day.km, 3)}))
         for order, call in enumerate(shown.calls, start=1):
             features.append(_point(call.visit, served=True, caregiver=who, order=order, start=clock(call.start)))
     # Escaped, so that the text is safe wherever a map viewer pastes the file.
@@ -39,7 +36,7 @@ def _position(place: Place) -> list[float | None]:
 
 def _point(visit: Visit, **facts: object) -> dict[str, Any]:
     own = {"id": visit.id, "name": visit.name, "address": visit.address, "notes": visit.notes, "window": window(visit)}
-    return _feature("Point", _position(visit), own | facts)
+    return _feature("Point", _position(visit), own | {"client": visit.client} | facts)
 
 
 def _feature(kind: str, coordinates: object, properties: dict[str, Any]) -> dict[str, Any]:

@@ -2,7 +2,8 @@
 
 from homerounds.instances.fields import clock
 from homerounds.instances.instance import Visit
-from homerounds.reports.view import View, window
+from homerounds.reports.view import View
+from homerounds.reports.wording import window
 
 HEADER = ("caregiver", "caregiver_name", "visit", "name", "start", "end", "window", "address", "remarks", "notes")
 
@@ -14,7 +15,7 @@ def plan_rows(view: View) -> list[list[object]]:
         return [
             *who,
             visit.id,
-            visit.name or "",
+            visit.name or visit.client or "",
             *times,
             window(visit),
             visit.address or "",

@@ -6,7 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from rich.cells import cell_len
 
 from homerounds.instances.fields import clock
-from homerounds.reports.view import Round, View, count, hours, label, window
+from homerounds.reports.rounds import Round
+from homerounds.reports.view import View
+from homerounds.reports.wording import count, hours, label, window
 from homerounds.validation import Validation
 
 # Control characters can move the cursor or rewrite the screen, and the others turn the text round.
@@ -48,15 +50,20 @@ def schedule_text(view: View) -> str:
         lines.append("")
     for day in view.rounds:
         lines += [*_round_lines(day), ""]
+    if view.standing_by:
+        lines += [f"On duty with no visit: {', '.join(map(label, view.standing_by))}", ""]
+    if view.caregivers_a_client:
+        lines += [f"A client sees {view.caregivers_a_client:.2f} caregivers on average.", ""]
     if view.schedule.objective is not None:
         lines += [*_term_lines(view), ""]
     return "\n".join(map(inert, [*lines, view.quality]))
 
 
 def _round_lines(shown: Round) -> Iterator[str]:
-    day = shown.day
-    span = f"leaves {clock(day.leaves)}, back {clock(day.returns)}"
-    yield f"{label(day.caregiver)}: {span} ({hours(day.minutes)}, {day.km:.1f} km)"
+    person = shown.caregiver
+    out, back = "starts" if person.open_start else "leaves", "ends" if person.open_end or person.end_place else "back"
+    spans = "; ".join(f"{out} {clock(day.leaves)}, {back} {clock(day.returns)}" for day in shown.days)
+    yield f"{label(person)}: {spans} ({hours(shown.minutes)}, {shown.km:.1f} km{shown.way})"
     yield from table(
         (f"{clock(entry.start)}-{clock(entry.end)}", entry.title)
         + ((f"window {window(entry.call.visit)}", entry.call.remarks) if entry.call else ("", ""))

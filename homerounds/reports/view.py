@@ -1,4 +1,4 @@
-"""A schedule as every report shows it: each caregiver's day, the headline figures and the verdict."""
+"""A schedule as every report shows it: the rounds, the headline figures and the verdict."""
 
 import math
 from dataclasses import dataclass
@@ -7,77 +7,11 @@ from homerounds.instances.fields import clock
 from homerounds.instances.instance import Caregiver, Instance, Place, Visit
 from homerounds.instances.objective import paper_terms, term_weights
 from homerounds.instances.schedule import NO_CLAIMS, Schedule
+from homerounds.reports.rounds import Round, rounds_of
+from homerounds.reports.wording import count, label
 from homerounds.validation import Validation, check
 from homerounds.validation.check import workdays
-from homerounds.validation.findings import TOLERANCE
 from homerounds.validation.workday import Workday
-
-
-@dataclass(frozen=True)
-class Call:
-    """One visit on one route, with the journey to it."""
-
-    visit: Visit
-    start: float
-    travel_minutes: float
-    travel_km: float
-    waiting: float
-    partners: list[Caregiver]
-
-    @property
-    def end(self) -> float:
-        return self.start + self.visit.duration
-
-    @property
-    def early(self) -> float:
-        return max(0.0, self.visit.earliest - self.start)
-
-    @property
-    def late(self) -> float:
-        return 0.0 if self.visit.latest is None else max(0.0, self.start - self.visit.latest)
-
-    @property
-    def punctuality(self) -> str:
-        minutes, side = (self.early, "early") if self.early else (self.late, "late")
-        return f"{minutes:.0f} min {side}" if minutes > 0.5 else ""
-
-    @property
-    def remarks(self) -> str:
-        return ", ".join(filter(None, [self.punctuality, *(f"with {label(partner)}" for partner in self.partners)]))
-
-
-@dataclass(frozen=True)
-class Entry:
-    """A line of a caregiver's day. Its kind is "leave", "visit", "break" or "return"."""
-
-    kind: str
-    start: float
-    end: float
-    call: Call | None = None
-
-    @property
-    def title(self) -> str:
-        return label(self.call.visit) if self.call else self.kind
-
-
-@dataclass(frozen=True)
-class Round:
-    day: Workday
-    calls: list[Call]
-    break_start: float | None
-
-    @property
-    def caregiver(self) -> Caregiver:
-        return self.day.caregiver
-
-    def entries(self) -> list[Entry]:
-        day = self.day
-        entries = [Entry("leave", day.leaves, day.leaves), *(Entry("visit", c.start, c.end, c) for c in self.calls)]
-        entries.append(Entry("return", day.returns, day.returns))
-        if self.break_start is not None and day.caregiver.break_:
-            pause = Entry("break", self.break_start, self.break_start + day.caregiver.break_.duration)
-            entries.insert(sum(entry.end <= pause.start + 1e-6 for entry in entries), pause)
-        return entries
 
 
 @dataclass(frozen=True)
@@ -92,7 +26,7 @@ class View:
     def terms(self) -> list[tuple[str, float, float]]:
         """The name, amount and weight of each term that counts."""
         amounts, weights = self.verdict.terms, term_weights(self.instance.objective)
-        unused = {term for term in ("skip_costs", "not_preferred") if not amounts[term]}
+        unused = {term for term in ("skip_costs", "not_preferred", "extra_caregivers") if not amounts[term]}
         return [(term, amounts[term], weight) for term, weight in weights.items() if weight and term not in unused]
 
     @property
@@ -120,8 +54,31 @@ class View:
             sentences.setdefault(people.get(change.caregiver, change.caregiver), []).append(sentence)
         return sentences
 
-    def base_of(self, caregiver: Caregiver) -> Place | None:
-        return caregiver.home or self.instance.centre
+    def ends_of(self, caregiver: Caregiver) -> tuple[Place | None, Place | None]:
+        """Where their trips begin and end; None for an open end."""
+        base = caregiver.home or self.instance.centre
+        return None if caregiver.open_start else base, None if caregiver.open_end else caregiver.end_place or base
+
+    def path_of(self, day: Workday) -> list[Place | None]:
+        origin, destination = self.ends_of(day.caregiver)
+        return [origin, *day.visits, destination]
+
+    @property
+    def standing_by(self) -> list[Caregiver]:
+        """Those who are on duty and have no visit."""
+        working = {shown.caregiver.id for shown in self.rounds}
+        return [person for person in self.instance.caregivers if person.on_duty and person.id not in working]
+
+    @property
+    def caregivers_a_client(self) -> float | None:
+        """The mean over the clients who are visited."""
+        faces = {
+            (call.visit.client, shown.caregiver.id)
+            for shown in self.rounds
+            for call in shown.calls
+            if call.visit.client
+        }
+        return len(faces) / len({client for client, _ in faces}) if faces else None
 
     @property
     def gap_percent(self) -> str | None:
@@ -159,45 +116,12 @@ class View:
 
 def view_of(instance: Instance, schedule: Schedule) -> View:
     days, _ = workdays(instance, schedule)
-    teams: dict[str, list[Caregiver]] = {}
-    for day in days:
-        for visit in day.visits:
-            teams.setdefault(visit.id, []).append(day.caregiver)
+    made = {visit.id for day in days for visit in day.visits}
     reasons = {item.id: item.reason for item in schedule.unserved}
-    unserved = [(visit, reasons.get(visit.id, "")) for visit in instance.visits if visit.id not in teams]
+    unserved = [(visit, reasons.get(visit.id, "")) for visit in instance.visits if visit.id not in made]
     unserved.sort(key=lambda item: item[0].skip_cost is not None)
     verdict = check(instance, schedule)
     if schedule.objective is not None and not math.isclose(schedule.objective, verdict.objective, abs_tol=1e-6):
         # The plan or the day has changed since the schedule's claims were made.
         schedule = schedule.model_copy(update={"status": "unknown", **NO_CLAIMS})
-    return View(instance, schedule, verdict, [_round(day, teams) for day in days], unserved)
-
-
-def _round(day: Workday, teams: dict[str, list[Caregiver]]) -> Round:
-    miss, slot = day.break_slot()
-    # A break that fits nowhere is shown only where the schedule itself puts it.
-    pause, break_start = day.caregiver.break_, slot if miss <= TOLERANCE else day.break_start
-    calls = []
-    for visit, leg, (free, start) in zip(day.visits, day.legs, day.gaps(), strict=False):
-        resting = pause.duration if pause and break_start is not None and free - 1e-6 <= break_start < start else 0
-        partners = [caregiver for caregiver in teams[visit.id] if caregiver is not day.caregiver]
-        calls.append(Call(visit, start, *leg, max(0.0, start - free - leg.minutes - resting), partners))
-    return Round(day, calls, break_start)
-
-
-def label(item: Visit | Caregiver) -> str:
-    return f"{item.name} ({item.id})" if item.name and item.name != item.id else item.id
-
-
-def window(visit: Visit) -> str:
-    if visit.latest is None:
-        return f"from {clock(visit.earliest)}" if visit.earliest else "any time"
-    return f"{clock(visit.earliest)}-{clock(visit.latest)}"
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def hours(minutes: float) -> str:
-    return "{}h{:02d}".format(*divmod(round(minutes), 60))
+    return View(instance, schedule, verdict, rounds_of(instance, days), unserved)

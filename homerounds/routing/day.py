@@ -1,139 +1,54 @@
-"""A day as compiled code reads it.
-
-A task is one caregiver's part in a visit, so a visit for two is two tasks tied to start together. After the
-real tasks come two for each caregiver, for leaving and for returning. Rates are objective units per minute.
-"""
+"""Turns a day's tables into the rows that compiled code reads."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import combinations, pairwise, product
 
 import numpy as np
 from numpy.typing import NDArray
 
 from homerounds.instances.instance import LAST_MINUTE
-from homerounds.instances.tables import Floats, LinkRow, Tables
-from homerounds.routing.jit.bundle import Bundle, new_row
-from homerounds.routing.jit.decorators import Row, Rows, record
-
-# Room for rounding in a comparison with a limit; well inside what the validator allows.
-EPSILON = 1e-8
-WHOLE_VISIT = 2520  # every size of team divides it
-CONTRADICTORY = -2  # links between two visits that cannot all hold
-
-TASK = record(
-    place=int,
-    site=int,  # the first place with the same legs; reading those keeps fewer rows in the processor's cache
-    duration=float,
-    floor=float,  # hard limits on the start
-    ceiling=float,
-    earliest=float,  # the window
-    latest=float,
-    early_rate=float,
-    late_rate=float,
-    promised=float,  # a start that the patient was told
-    move_rate=float,
-    load=float,
-    care=float,
-    penalty=float,  # for leaving it out
-    required=bool,
-    required_share=int,  # its share of a required visit, which has WHOLE_VISIT in all
-    first_seat=int,  # the first task of the same visit
-    seats=int,
-    first_tie=int,  # its ties are ties[first_tie:last_tie]
-    last_tie=int,
-    stranger_share=float,  # this seat's share of the price of a caregiver who is not preferred
-)
-STAFF = record(
-    kind=int,  # caregivers of one kind are interchangeable
-    wage=float,
-    base_minutes=float,
-    max_minutes=float,
-    overtime_rate=float,
-    max_km=float,
-    capacity=float,
-    has_break=bool,
-    break_earliest=float,
-    break_latest=float,
-    break_duration=float,
-    is_out=bool,  # already at work when the plan begins, with this much behind them
-    km_done=float,
-    care_done=float,
-)
-TIE = record(
-    other=int,
-    source=int,  # the other's visit, or CONTRADICTORY
-    after=float,  # start(this) >= start(other) + after
-    before=float,  # start(other) >= start(this) + before
-    apart=bool,
-    close=bool,  # the gap is limited on both sides
-)
-RULES = record(
-    tasks=int,
-    km_a_unit=float,  # of `distance`
-    km_rate=float,
-    worst_rate=float,
-    km_spread_rate=float,
-    care_spread_rate=float,
-    clash_rate=float,  # for estimates: what a minute of overlap between windows costs
-    worst_done=float,
-    all_skipped=float,  # the penalties of all optional tasks
-    required_shares=int,
-    missing_penalty=float,  # per required visit left out: more than any plan can save by it
-    linked=bool,
-    soft=bool,  # lateness has a price
-    flexible=bool,  # starting as soon as possible may not be best, so times have to be optimised
-    regular=bool,  # no start costs less for being later
-    least_wage=float,
-    least_paid_wage=float,  # the least that is above 0; infinite if none is
-    team_preferences=bool,
-)
-
-
-@dataclass(frozen=True)
-class Day(Bundle):
-    rules: Row
-    tasks: Rows
-    staff: Rows
-    ties: Rows
-    minutes: Floats
-    km: Floats
-    minutes_to: Floats  # the transpose, so that legs into one place are read from one row
-    # `km` over `rules.km_a_unit`, and its transpose. Where it can be it is `minutes` itself, so that the hottest
-    # loops read one matrix and not two.
-    distance: Floats
-    distance_to: Floats
-    surcharge: Floats  # [task, caregiver]; infinite where the caregiver may not come
-    not_preferred: NDArray[np.bool_]  # [visit, caregiver]
+from homerounds.instances.tables import NONE, Floats, Integers, LinkRow, Tables
+from homerounds.routing.jit.bundle import new_row
+from homerounds.routing.jit.decorators import Row, Rows
+from homerounds.routing.records import BREAK, CONTRADICTORY, EPSILON, RULES, SHIFT, TASK, TIE, WHOLE_VISIT, Day
 
 
 def build_day(tables: Tables) -> Day:
     visit_of = np.repeat(np.arange(len(tables.visits)), tables.visits.needed)
-    tasks = _tasks(tables, visit_of)
-    staff = _staff(tables)
-    ties = _ties(tables, tasks, len(visit_of))
-    surcharge = _surcharges(tables, tasks, visit_of)
-    rules = _rules(tables, tasks[: len(visit_of)], staff, surcharge)
-    tasks["penalty"][tasks["required"]] = rules["missing_penalty"] / tasks["seats"][tasks["required"]]
-    minutes, km = np.ascontiguousarray(tables.minutes), np.ascontiguousarray(tables.km)
-    minutes_to = _transposed(minutes)
-    rules["km_a_unit"] = tables.km_a_minute or 1.0
-    in_minutes = tables.km_a_minute is not None or np.array_equal(km, minutes)
-    distances = (minutes, minutes_to) if in_minutes else (km, _transposed(km))
-    return Day(rules, tasks, staff, ties, minutes, km, minutes_to, *distances, surcharge, tables.not_preferred)
+    tasks, shifts = _tasks(tables, visit_of), _shifts(tables)
+    real = tasks[: len(visit_of)]
+    ties = _ties(tables, real)
+    calls, has_come, sure_faces = _clients(tables, real)
+    surcharge = _surcharges(tables, real)
+    rules = _rules(tables, real, shifts, surcharge)
+    rules["standing_cost"] += rules["face_rate"] * (has_come.sum() - sure_faces)
+    real["penalty"][real["required"]] = rules["missing_penalty"] / real["seats"][real["required"]]
+    breaks = np.array(
+        [(it.latest, it.earliest + it.duration, it.duration) for own in tables.breaks for it in own], BREAK
+    )
+    minutes = tables.minutes, _transposed(tables.minutes)
+    in_minutes = tables.km_a_minute is not None or np.array_equal(tables.km, tables.minutes)
+    distances = minutes if in_minutes else (tables.km, _transposed(tables.km))
+    tasks = _with_copies(tables, tasks, len(real))
+    return Day(
+        rules, tasks, shifts, breaks, ties, calls, *minutes, *distances, surcharge, tables.not_preferred, has_come
+    )
 
 
-def _transposed(matrix: Floats) -> Floats:
-    return matrix if np.array_equal(matrix, matrix.T) else np.ascontiguousarray(matrix.T)
+def _transposed(matrices: Floats) -> Floats:
+    swapped = matrices.swapaxes(1, 2)
+    return matrices if np.array_equal(matrices, swapped) else np.ascontiguousarray(swapped)
 
 
-def _tasks(tables: Tables, visit_of: NDArray[np.int_]) -> Rows:
-    weights, caregivers = tables.weights, tables.caregivers
+def _tasks(tables: Tables, visit_of: Integers) -> Rows:
+    weights, shifts = tables.weights, tables.shifts
     visits: Rows = tables.visits[visit_of]
-    tasks: Rows = np.zeros(len(visits) + 2 * len(caregivers), TASK).view(np.recarray)
+    tasks: Rows = np.zeros(len(visits) + 2 * len(shifts), TASK).view(np.recarray)
     tasks.ceiling = tasks.latest = np.inf
+    tasks.number = np.arange(len(tasks))
+    tasks.visit = tasks.next_copy = tasks.client = NONE
     real, leaving, returning = tasks[: len(visits)], tasks[len(visits) :: 2], tasks[len(visits) + 1 :: 2]
-    real.place = visit_of
+    real.visit, real.place = visit_of, visits.place
     real.duration = real.care = visits.duration
     real.floor, real.ceiling = visits.hard_earliest, visits.hard_latest
     real.earliest, real.latest = visits.earliest, visits.latest
@@ -148,52 +63,70 @@ def _tasks(tables: Tables, visit_of: NDArray[np.int_]) -> Rows:
     ) / visits.needed
     real.first_seat, real.seats = np.searchsorted(visit_of, visit_of), visits.needed
     real.stranger_share = weights["not_preferred"] / visits.needed
-    leaving.place, returning.place = caregivers.origin, caregivers.place
-    tasks.site = _sites(tables)[tasks.place]
-    leaving.ceiling, leaving.duration = caregivers.left_at, caregivers.minutes_out
-    leaving.floor = leaving.earliest = caregivers.shift_start
-    returning.ceiling = np.minimum(caregivers.shift_end, LAST_MINUTE)
+    leaving.place, returning.place = shifts.origin, shifts.destination
+    leaving.ceiling, leaving.duration = shifts.left_at, shifts.minutes_out
+    leaving.floor = leaving.earliest = shifts.shift_start
+    returning.ceiling = np.minimum(shifts.shift_end, LAST_MINUTE)
     return np.asarray(tasks).view(TASK)
 
 
-def _sites(tables: Tables) -> NDArray[np.int_]:
-    """Calls to one client have the same legs."""
-    sites = (tables.minutes == 0).argmax(axis=1) if len(tables.minutes) else np.zeros(0, int)
-    twins = np.flatnonzero(sites != np.arange(len(sites)))
-    alike = np.ones(len(twins), bool)
-    for matrix in (tables.minutes, tables.km):
-        alike &= np.array([np.array_equal(matrix[twin], matrix[sites[twin]]) for twin in twins], bool)
-        for row in matrix if len(twins) else ():
-            alike &= row[twins] == row[sites[twins]]
-    sites[twins[~alike]] = twins[~alike]
-    return sites
+def _with_copies(tables: Tables, tasks: Rows, count: int) -> Rows:
+    """A task with several windows keeps the first, and leads on to a copy of itself for each of the others."""
+    several = np.flatnonzero(np.isin(tasks["visit"][:count], list(tables.windows))).tolist()
+    originals = [task for task in several for _ in tables.windows[tasks["visit"][task]][1:]]
+    free, tasks = len(tasks), np.concatenate([tasks, tasks[originals]])
+    for number in several:
+        visit = int(tasks["visit"][number])
+        copies = [number, *range(free, free + len(tables.windows[visit]) - 1)]
+        free += len(copies) - 1
+        tasks["next_copy"][copies[:-1]] = copies[1:]
+        for copy, window in zip(copies, tables.windows[visit], strict=True):
+            task = tasks[copy]
+            task["earliest"], task["latest"] = window
+            task["floor"], task["ceiling"] = tables.hard_limits(visit, window)
+            for rate, term, can in (
+                ("early_rate", "early_hours", task["floor"] < task["earliest"]),
+                ("late_rate", "late_hours", task["ceiling"] > task["latest"]),
+            ):
+                task[rate] = can * tables.weights[term] / 60 / task["seats"]  # type: ignore[index]
+    return tasks
 
 
-def _staff(tables: Tables) -> Rows:
-    staff = np.zeros(len(tables.caregivers), STAFF)
-    for field in set(STAFF.names or ()) & set(tables.caregivers.dtype.names or ()):
-        staff[field] = tables.caregivers[field]
-    staff["wage"] = tables.caregivers.fixed_cost * tables.weights["wages"]
-    paid = np.isfinite(staff["base_minutes"])
-    staff["overtime_rate"] = paid * tables.caregivers.overtime_per_minute * tables.weights["overtime_pay"]
-    for kind, group in enumerate(tables.like_caregivers()):
-        staff["kind"][group] = kind
-    return staff
+def _shifts(tables: Tables) -> Rows:
+    given, weights, shifts = tables.shifts, tables.weights, np.zeros(len(tables.shifts), SHIFT)
+    for field in set(SHIFT.names or ()) & set(given.dtype.names or ()):
+        shifts[field] = given[field]
+    shifts["km_a_unit"] = 1.0 if tables.km_a_minute is None else np.array(tables.km_a_minute)[given.mode]
+    shifts["first_shift"] = np.searchsorted(given.caregiver, given.caregiver)
+    shifts["last_shift"] = shifts["first_shift"] + tables.shift_counts
+    shifts["last_break"] = np.cumsum([len(breaks) for breaks in tables.breaks])
+    shifts["first_break"][1:] = shifts["last_break"][:-1]
+    shifts["wage"] = _least_pay(tables) * ~given.on_duty
+    shifts["pay_rate"] = given.pay_per_minute * weights["wages"]
+    shifts["overtime_rate"] = np.isfinite(given.base_minutes) * given.premium_per_minute * weights["overtime_pay"]
+    for kind, group in enumerate(tables.like_shifts()):
+        shifts["kind"][group] = kind
+    return shifts
 
 
-def _ties(tables: Tables, tasks: Rows, count: int) -> Rows:
+def _least_pay(tables: Tables) -> Floats:
+    shifts = tables.shifts
+    return (shifts.fixed_cost + shifts.pay_per_minute * shifts.paid_minutes) * tables.weights["wages"]
+
+
+def _ties(tables: Tables, tasks: Rows) -> Rows:
     """Each link, and each pair of seats at one visit, as seen from both of its tasks."""
-    firsts = np.searchsorted(tasks["place"][:count], np.arange(len(tables.visits) + 1)).tolist()
+    firsts = np.searchsorted(tasks["visit"], np.arange(len(tables.visits) + 1)).tolist()
     seats = [range(first, following) for first, following in pairwise(firsts)]
-    links = [LinkRow(visit, visit, 0.0, 0.0, True) for visit, team in enumerate(seats) if len(team) > 1]
+    links = [LinkRow(visit, visit, 0.0, 0.0, apart=True) for visit, team in enumerate(seats) if len(team) > 1]
     rows = []
-    for first, second, least, most, apart in [*links, *_merged(tables.links)]:
+    for first, second, least, most, apart, together, _ in [*links, *_merged(tables.links)]:
         pairs = combinations(seats[first], 2) if first == second else product(seats[first], seats[second])
         sources = (first, second) if least <= most + EPSILON else (CONTRADICTORY, CONTRADICTORY)
-        close = most - least < np.inf
+        close = together or most - least < np.inf
         for one, other in pairs:
-            rows.append((other, (one, sources[0], least, -most, apart, close)))
-            rows.append((one, (other, sources[1], -most, least, apart, close)))
+            rows.append((other, (one, sources[0], least, -most, apart, together, close)))
+            rows.append((one, (other, sources[1], -most, least, apart, together, close)))
     rows.sort(key=lambda row: row[0])
     owners = np.array([owner for owner, _ in rows], int)
     tasks["first_tie"] = np.searchsorted(owners, np.arange(len(tasks)))
@@ -203,63 +136,89 @@ def _ties(tables: Tables, tasks: Rows, count: int) -> Rows:
 
 def _merged(links: tuple[LinkRow, ...]) -> Iterator[LinkRow]:
     """One link for each pair of visits, which says all that their links say."""
-    by_pair: dict[tuple[int, int], list[LinkRow]] = {}
+    by_pair: dict[tuple[int, int], LinkRow] = {}
     for link in links:
         if link.first > link.second:
-            link = LinkRow(link.second, link.first, -link.max_gap, -link.min_gap, link.apart)
-        by_pair.setdefault((link.first, link.second), []).append(link)
-    for (first, second), group in by_pair.items():
-        least, most = max(link.min_gap for link in group), min(link.max_gap for link in group)
-        yield LinkRow(first, second, least, most, any(link.apart for link in group))
+            link = LinkRow(link.second, link.first, -link.max_gap, -link.min_gap, link.apart, link.together)
+        if known := by_pair.get(pair := (link.first, link.second)):
+            gaps = max(link.min_gap, known.min_gap), min(link.max_gap, known.max_gap)
+            link = LinkRow(*pair, *gaps, link.apart or known.apart, link.together or known.together)
+        by_pair[pair] = link
+    return iter(by_pair.values())
 
 
-def _surcharges(tables: Tables, tasks: Rows, visit_of: NDArray[np.int_]) -> Floats:
-    strangers = tables.not_preferred[visit_of] * tasks["stranger_share"][: len(visit_of), None]
+def _clients(tables: Tables, tasks: Rows) -> tuple[Integers, NDArray[np.bool_], int]:
+    """Their tasks, who has come to them already, and how many faces they get for nothing whatever is left out."""
+    clients = tables.visits.client[tasks["visit"]]
+    has_come = np.zeros((max([clients.max(initial=0), *tables.teams_done]) + 1, len(tables.shifts_of)), bool)
+    sure = np.zeros(len(has_come), np.int64)  # the largest team among the past and the required visits
+    for client, teams in tables.teams_done.items():
+        has_come[client, [who for team in teams for who in team if who != NONE]] = True
+        sure[client] = max(map(len, teams))
+    visits = np.bincount(tables.visits.client + 1, minlength=len(has_come) + 1)[1:]
+    counted = (visits + (sure > 0) > 1) & (tables.weights["extra_caregivers"] > 0)
+    tasks["client"] = clients = np.where((clients != NONE) & counted[clients], clients, NONE)
+    calls = np.argsort(clients, kind="stable")[(clients == NONE).sum() :]
+    tasks["first_call"] = np.searchsorted(clients[calls], clients)
+    tasks["last_call"] = np.searchsorted(clients[calls], clients, side="right")
+    np.maximum.at(sure, clients[calls], (tasks["seats"] * tasks["required"])[calls])
+    tasks["widens_team"][calls] = (tasks["number"] - tasks["first_seat"] >= sure[clients])[calls]
+    return calls.astype(np.int64), has_come & counted[:, None], int(sure[counted].sum())
+
+
+def _surcharges(tables: Tables, tasks: Rows) -> Floats:
+    visit_of = tasks["visit"]
+    strangers = tables.not_preferred[visit_of] * tasks["stranger_share"][:, None]
     surcharge = np.where(tables.allowed[visit_of], strangers, np.inf)
     if tables.handover is not None:
         surcharge += tables.handover[visit_of]
-    for visit in np.flatnonzero(tables.visits.pinned >= 0):
-        others = np.arange(len(tables.caregivers)) != tables.visits.pinned[visit]
-        surcharge[np.searchsorted(visit_of, visit), others] = np.inf
+    for visit in np.flatnonzero(tables.visits.pinned != NONE):
+        surcharge[np.searchsorted(visit_of, visit), tables.shifts.caregiver != tables.visits.pinned[visit]] = np.inf
     return surcharge
 
 
-def _rules(tables: Tables, tasks: Rows, staff: Rows, surcharge: Floats) -> Rows:
+def _rules(tables: Tables, tasks: Rows, shifts: Rows, surcharge: Floats) -> Row:
     weights, rules = tables.weights, new_row(RULES)
-    can_be_late = bool((tasks["ceiling"] > tasks["latest"]).any())
-    can_be_early = bool((tasks["floor"] < tasks["earliest"]).any())
-    tied = int((tasks["last_tie"] > tasks["first_tie"]).sum())
+    several: Rows = tables.visits[list(tables.windows)]
+    can_be_late = bool((tasks["ceiling"] > tasks["latest"]).any() or several.may_be_late.any())
+    can_be_early = bool((tasks["floor"] < tasks["earliest"]).any() or several.may_be_early.any())
     clash = min(weights["early_hours"], weights["late_hours"]) / 2 if can_be_early else weights["late_hours"]
-    rules["tasks"] = len(tasks)
-    rules["km_rate"] = weights["km"]
+    rules["tasks"], rules["caregivers"] = len(tasks), len(tables.shifts_of)
+    rules["km_rate"], rules["travel_rate"] = weights["km"], weights["travel_hours"] / 60
     rules["worst_rate"] = can_be_late * weights["worst_late_hours"] / 60
     rules["km_spread_rate"] = weights["km_spread"]
     rules["care_spread_rate"] = weights["care_spread_hours"] / 60
+    rules["face_rate"] = weights["extra_caregivers"] * (tasks["client"] != NONE).any()
     rules["clash_rate"] = clash / 60 * (can_be_late or can_be_early)
-    rules["worst_done"], rules["all_skipped"] = tables.worst_done, tasks["penalty"][~tasks["required"]].sum()
+    rules["worst_done"] = tables.worst_done
+    on_duty = (_least_pay(tables) * shifts["on_duty"] / tables.shift_counts).sum()
+    rules["standing_cost"] = tasks["penalty"][~tasks["required"]].sum() + on_duty
     rules["required_shares"] = tasks["required_share"].sum()
-    rules["linked"], rules["soft"] = tied > 0, can_be_late
+    hours_count = np.isfinite(shifts["max_minutes"]) | (shifts["overtime_rate"] > 0) | (shifts["pay_rate"] > 0)
+    split = tables.shift_counts > 1
+    rules["linked"] = (tasks["last_tie"] > tasks["first_tie"]).any() or (hours_count & split).any()
+    rules["soft"], rules["several_windows"] = can_be_late, bool(tables.windows)
     rules["regular"] = not (can_be_early or tasks["move_rate"].any())
-    rules["flexible"] = (
-        not rules["regular"]
-        or (np.isfinite(staff["max_minutes"]) | (staff["overtime_rate"] > 0) | staff["has_break"]).any()
-    )
-    rules["least_paid_wage"] = staff["wage"].min(initial=np.inf, where=staff["wage"] > 0)
-    rules["least_wage"] = staff["wage"].min(initial=np.inf)
+    rules["flexible"] = not rules["regular"] or hours_count.any() or any(tables.breaks)
+    rules["least_paid_wage"] = shifts["wage"].min(initial=np.inf, where=shifts["wage"] > 0)
+    rules["least_wage"] = shifts["wage"].min(initial=np.inf)
     rules["team_preferences"] = tables.not_preferred[tables.visits.needed > 1].any()
-    rules["missing_penalty"] = _missing_penalty(tables, tasks, staff, surcharge)
+    rules["complete_below"] = _dearest_plan(tables, tasks, shifts, surcharge) + on_duty
+    # A visit that is left out still earns its client the faces that its team would have had for nothing.
+    rules["missing_penalty"] = rules["complete_below"] + rules["face_rate"] * tasks["seats"].max(initial=0)
     return rules
 
 
-def _missing_penalty(tables: Tables, tasks: Rows, staff: Rows, surcharge: Floats) -> float:
+def _dearest_plan(tables: Tables, tasks: Rows, shifts: Rows, surcharge: Floats) -> float:
     """More than one more visit can add to a plan's cost, even if it upsets all the others."""
     weights, count = tables.weights, len(tasks) + 1
-    longest_step = tasks["duration"].max(initial=0) + 2 * tables.on_roads(tables.minutes).max(initial=0)
-    minutes = 24 * 60 + tasks["earliest"].max(initial=0) + longest_step
-    timed = ("early_hours", "late_hours", "worst_late_hours", "care_spread_hours")
+    longest_step = tasks["duration"].max(initial=0) + 2 * tables.longest_from(tables.minutes).max(initial=0)
+    opens = max([tasks["earliest"].max(initial=0), *(windows[-1][0] for windows in tables.windows.values())])
+    minutes = 24 * 60 + opens + longest_step
+    timed = ("early_hours", "late_hours", "worst_late_hours", "care_spread_hours", "travel_hours")
     per_minute = sum(weight for term, weight in weights.items() if term in timed) / 60
-    per_minute += staff["overtime_rate"].max(initial=0) + tasks["move_rate"].max(initial=0)
-    longest_km = tables.on_roads(tables.km).max(initial=0)
+    per_minute += (shifts["overtime_rate"] + shifts["pay_rate"]).max(initial=0) + tasks["move_rate"].max(initial=0)
+    longest_km = tables.longest_from(tables.km).max(initial=0)
     per_task = minutes * per_minute + 2 * longest_km * (weights["km"] + weights["km_spread"])
-    per_task += surcharge.max(initial=0, where=np.isfinite(surcharge))
-    return float(count * per_task + staff["wage"].sum() + tasks["penalty"].sum() + 1)
+    per_task += surcharge.max(initial=0, where=np.isfinite(surcharge)) + weights["extra_caregivers"]
+    return float(count * per_task + shifts["wage"].sum() + tasks["penalty"].sum() + 1)

@@ -4,40 +4,58 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from homerounds.instances.tables import Floats, Integers, Orders, TimedRoute, longest_route, orders_of
-from homerounds.routing.day import Day
+from homerounds.instances.tables import NONE, Floats, Integers, Orders
 from homerounds.routing.jit.decorators import entry, inlined
 from homerounds.routing.jit.index_set import add, clear
 from homerounds.routing.measuring import measure
 from homerounds.routing.plan import NOBODY, Plan, new_plan, task_orders
 from homerounds.routing.propagation import MOST_TURNS, propagate, time_promptly
+from homerounds.routing.records import Day
+from homerounds.routing.routes import TimedRoute, longest_route, orders_of
 from homerounds.routing.timing import start_cost
 from homerounds.routing.totals import plan_cost
 from homerounds.routing.workspace import Workspace, end_trial, new_workspace, put, take_all, total_of, touch
 
+_ROUNDING = 5e-7
+
 
 def load(day: Day, work: Workspace, orders: Orders) -> float:
-    """Make these orders the workspace's plan, and return its cost: infinite if no times were found for them."""
-    return _load(day, work, orders, np.zeros(0))
+    """Make these orders the workspace's plan, and return its cost: infinite if no times were found for them.
+
+    A visit with several windows keeps to its first.
+    """
+    return _load(day, work, orders, {}, np.zeros(0))
 
 
 def load_timed(day: Day, work: Workspace, routes: Sequence[TimedRoute]) -> float:
     """The same for a valid plan. Its own times are kept unless timing it anew costs no more."""
-    working = {route.caregiver for route in routes if route.visits} | set(np.flatnonzero(day.staff["is_out"]).tolist())
-    if not working <= {route.caregiver for route in routes if route.returns < np.inf}:
-        return load(day, work, orders_of(routes, len(day.staff)))
-    by_caregiver = {route.caregiver: route for route in routes}
+    orders, by_shift = orders_of(routes, len(day.shifts)), {route.shift: route for route in routes}
+    starts = {visit: start for route in routes for visit, start in zip(route.visits, route.starts, strict=True)}
+    working = {route.shift for route in routes if route.visits} | set(np.flatnonzero(day.shifts["is_out"]).tolist())
     times: list[float] = []
-    for who in range(len(day.staff)):
-        route = by_caregiver.get(who, TimedRoute(who, [], [], 0.0, 0.0, None))
-        times += [route.leaves, *route.starts, route.returns, route.break_start or 0.0]
-    return _load(day, work, orders_of(routes, len(day.staff)), np.array(times))
+    if working <= {route.shift for route in routes if route.returns < np.inf}:
+        for who in range(len(day.shifts)):
+            route = by_shift.get(who, TimedRoute(who, [], [], 0.0, 0.0))
+            times += [route.leaves, *route.starts, route.returns]
+    return _load(day, work, orders, starts if day.rules["several_windows"] else {}, np.array(times, float))
 
 
-def _load(day: Day, work: Workspace, orders: Orders, times: Floats) -> float:
+def _copy_for(day: Day, number: int, start: float) -> int:
+    """The copy of a task whose window allows this start at the least cost."""
+    ranks = {}
+    while number != NONE:
+        task = day.tasks[number]
+        outside = max(_ROUNDING, task["floor"] - start, start - task["ceiling"])
+        early, late = max(0.0, task["earliest"] - start), max(0.0, start - task["latest"])
+        ranks[number] = outside, task["early_rate"] * early + task["late_rate"] * late, late
+        number = int(task["next_copy"])
+    return min(ranks, key=ranks.__getitem__)
+
+
+def _load(day: Day, work: Workspace, orders: Orders, starts: dict[int, float], times: Floats) -> float:
     count = int(day.rules["tasks"])
     free_seats: dict[int, list[int]] = {}
-    for task, visit in enumerate(day.tasks["place"][:count].tolist()):
+    for task, visit in enumerate(day.tasks["visit"][:count].tolist()):
         free_seats.setdefault(visit, []).append(task)
     tasks, owners = [], []
     for who, order in enumerate(orders):
@@ -47,7 +65,7 @@ def _load(day: Day, work: Workspace, orders: Orders, times: Floats) -> float:
             if seat is None:
                 return np.inf
             free_seats[visit].remove(seat)
-            tasks.append(seat)
+            tasks.append(_copy_for(day, seat, starts[visit]) if starts else seat)
             owners.append(who)
     team_sizes = day.tasks["seats"]
     if any(len(seats) < team_sizes[seats[0]] for seats in free_seats.values() if seats):
@@ -57,7 +75,7 @@ def _load(day: Day, work: Workspace, orders: Orders, times: Floats) -> float:
 
 @entry
 def fill(day: Day, work: Workspace, tasks: Integers, owners: Integers, times: Floats) -> float:
-    """`times` is empty, or has for each caregiver the start of every stop and then of the break."""
+    """`times` is empty, or has for each shift the start of every stop."""
     plan = work.plan
     take_all(work)
     for index in range(len(tasks)):
@@ -92,8 +110,7 @@ def _adopt_times(day: Day, work: Workspace, times: Floats) -> bool:
             stop = plan.stops[who, position]
             stop.start = stop.start_if_untied = stop.start_if_released = times[read + position]
             stop.held_by = NOBODY
-        route.break_start = times[read + route.size + 2]
-        read += route.size + 3
+        read += route.size + 2
     for who in range(len(plan.routes)):
         time_promptly(day, work, who)
         _price_times(day, plan, who)
@@ -102,55 +119,57 @@ def _adopt_times(day: Day, work: Workspace, times: Floats) -> bool:
 
 @inlined
 def _price_times(day: Day, plan: Plan, who: int) -> None:
-    route, stops, caregiver = plan.routes[who], plan.stops[who], day.staff[who]
+    route, stops = plan.routes[who], plan.stops[who]
     route.time_cost = route.worst = 0.0
-    if route.working:
-        length = stops[route.size + 1].start - stops[0].start
-        route.time_cost = caregiver.overtime_rate * max(0.0, length - caregiver.base_minutes)
+    route.minutes = stops[route.size + 1].start - stops[0].start if route.working else 0.0
     for position in range(1, route.size + 1):
-        task = day.tasks[stops[position].task]
+        task = day.tasks[stops[position].copy]
         route.time_cost += start_cost(task, stops[position].start)
         route.worst = max(route.worst, stops[position].start - task.latest)
 
 
 def visit_orders(day: Day, plan: Plan) -> Orders:
-    places = day.tasks["place"]
-    return [places[order].tolist() for order in task_orders(plan)]
+    visits = day.tasks["visit"]
+    return [visits[order].tolist() for order in task_orders(plan)]
 
 
 def timed_routes(day: Day, plan: Plan) -> list[TimedRoute]:
     """A plan with the times at which it was priced."""
     rules, orders = day.rules, visit_orders(day, plan)
     if not (rules["flexible"] or rules["soft"] or rules["linked"]):
-        return evaluate(day, orders)[1]  # no time has a price, so the search kept none
-    return _routes_of(day, plan, orders)
+        # No time has a price, so the search kept none.
+        work = new_workspace(day, new_plan(day, max(map(len, orders), default=0)))
+        work.mode["shortest_days"] = True
+        owners = np.repeat(np.arange(len(orders)), plan.routes["size"])
+        copies = [copy for who, order in enumerate(orders) for copy in plan.stops["copy"][who, 1 : len(order) + 1]]
+        fill(day, work, np.array(copies, np.int64), owners, np.zeros(0))
+        plan = work.plan
+    return _routes_of(plan, orders)
 
 
-def _routes_of(day: Day, plan: Plan, orders: Orders) -> list[TimedRoute]:
+def _routes_of(plan: Plan, orders: Orders) -> list[TimedRoute]:
     routes, starts_of = [], plan.stops["start"]
-    breaks = np.where(day.staff["has_break"], plan.routes["break_start"], np.nan).tolist()
     for who in np.flatnonzero(plan.routes["working"]).tolist():
         leaves, *starts, returns = starts_of[who, : len(orders[who]) + 2].tolist()
-        pause = None if np.isnan(breaks[who]) else breaks[who]
-        routes.append(TimedRoute(who, orders[who], starts, leaves, returns, pause))
+        routes.append(TimedRoute(who, orders[who], starts, leaves, returns))
     return routes
 
 
 def evaluate(day: Day, orders: Orders, shortest_days: bool = True) -> tuple[float, list[TimedRoute]]:
     """The cost and times of a plan: optimal if `is_timed_exactly`. Infinite, with no routes, if none were found."""
-    work = new_workspace(new_plan(day, max(map(len, orders), default=0)))
+    work = new_workspace(day, new_plan(day, max(map(len, orders), default=0)))
     work.mode["shortest_days"] = shortest_days
     cost = load(day, work, orders)
-    return cost, [] if cost == np.inf else _routes_of(day, work.plan, visit_orders(day, work.plan))
+    return cost, [] if cost == np.inf else _routes_of(work.plan, visit_orders(day, work.plan))
 
 
 def route_lengths(day: Day, routes: Sequence[TimedRoute]) -> Floats:
-    work = new_workspace(new_plan(day, longest_route(routes)))
+    work = new_workspace(day, new_plan(day, longest_route(routes)))
     load_timed(day, work, routes)
     return work.plan.routes["km"][work.plan.routes["working"]]
 
 
 def is_timed_exactly(day: Day) -> bool:
-    """False where the best times of one route depend on those of another."""
+    """False where the best times of one route depend on those of another, or on a choice of windows."""
     rules = day.rules
-    return not (rules["flexible"] and (rules["linked"] or rules["worst_rate"] > 0))
+    return not rules["several_windows"] and not (rules["flexible"] and (rules["linked"] or rules["worst_rate"] > 0))

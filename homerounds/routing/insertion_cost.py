@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from homerounds.routing.day import EPSILON, Day
+from homerounds.routing.caregivers import hours_pay
 from homerounds.routing.jit.decorators import Rows, compiled, inlined, record
 from homerounds.routing.jit.index_set import members
 from homerounds.routing.plan import UNSERVED, Plan
 from homerounds.routing.propagation import MOST_TURNS, best_times, propagate
+from homerounds.routing.records import EPSILON, Day
 from homerounds.routing.ties import tied_limits
 from homerounds.routing.workspace import Workspace, put
 
-Insertion = tuple[int, int, int]  # task, caregiver, position
+Insertion = tuple[int, int, int]  # a task or its copy, shift, position
 PUSH = record(route=int, position=int, start=float, was=float)
 
 
@@ -31,10 +32,12 @@ def added_time_cost(day: Day, work: Workspace, pushes: Rows, insertion: Insertio
         return _push_forward(day, plan, pushes, insertion, worst, limit) if rules.soft or rules.linked else 0.0
     if rules.linked:
         return _insert_on_trial(day, work, insertion, worst, limit)
-    cost, late, _ = best_times(day, work, who, task, position)
+    cost, late, minutes = best_times(day, work, who, task, position)
     if cost == np.inf:
         return cost
-    return cost - plan.routes[who].time_cost + rules.worst_rate * max(0.0, late - worst)
+    route, shift = plan.routes[who], day.shifts[who]  # whose pay is its own, or the day would be linked
+    cost += hours_pay(shift, minutes) - hours_pay(shift, route.minutes)
+    return cost - route.time_cost + rules.worst_rate * max(0.0, late - worst)
 
 
 @compiled
@@ -58,13 +61,14 @@ def _push_forward(day: Day, plan: Plan, pushes: Rows, insertion: Insertion, wors
     """
     number, who, position = insertion
     task, before, after = day.tasks[number], plan.stops[who, position - 1], plan.stops[who, position]
-    leg_in = day.minutes_to[task.site, before.site]
+    mode = day.shifts[who].mode
+    leg_in, leg_out = day.minutes_to[mode, task.place, before.place], day.minutes[mode, task.place, after.place]
     start = max(before.prompt_end + leg_in, tied_limits(day, plan, task)[0])
     if start > task.ceiling + EPSILON:
         return np.inf
     worst_rate, late = day.rules.worst_rate, max(worst, start - task.latest)
     cost = task.late_rate * max(0.0, start - task.latest)
-    count = _request_push(plan, pushes, 0, who, position, start + task.duration + day.minutes[task.site, after.site])
+    count = _request_push(plan, pushes, 0, who, position, start + task.duration + leg_out)
     for index in range(task.first_tie, task.last_tie):
         location = plan.locations[day.ties[index].other]
         if location.route != UNSERVED:
@@ -76,7 +80,7 @@ def _push_forward(day: Day, plan: Plan, pushes: Rows, insertion: Insertion, wors
         push = pushes[done]
         done += 1
         stop = plan.stops[push.route, push.position]
-        moved, push.was = day.tasks[stop.task], stop.start
+        moved, push.was = day.tasks[stop.copy], stop.start
         if push.start <= stop.start:
             continue
         if push.start > stop.latest_start + EPSILON or count + 1 + moved.last_tie - moved.first_tie > len(pushes):
@@ -96,7 +100,7 @@ def _push_forward(day: Day, plan: Plan, pushes: Rows, insertion: Insertion, wors
             location = plan.locations[tie.other]
             if location.route != UNSERVED:
                 count = _request_push(plan, pushes, count, location.route, location.position, stop.start + tie.before)
-            elif tie.other == number and stop.start + tie.before > start + EPSILON:
+            elif tie.other == task.number and stop.start + tie.before > start + EPSILON:
                 cost = np.inf
     for index in range(done - 1, -1, -1):
         plan.stops[pushes[index].route, pushes[index].position].start = pushes[index].was

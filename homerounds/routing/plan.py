@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from homerounds.routing.day import Day
 from homerounds.routing.jit.bundle import Bundle
 from homerounds.routing.jit.decorators import Rows, compiled, record
 from homerounds.routing.jit.index_set import IndexSet, new_index_set
+from homerounds.routing.records import Day
 
 STOP = record(
     task=int,
-    site=int,
+    copy=int,  # the row with the window that it keeps to: the task itself, or a copy
+    place=int,
     leg_km=float,  # to the next stop
     leg_minutes=float,
     earliest_end=float,  # that the route's hard limits allow
@@ -31,10 +32,10 @@ ROUTE = record(
     care=float,
     load=float,
     busy=float,  # minutes of travel and care
-    untimed_cost=float,  # wage, distance and surcharges: all that does not depend on the times
-    time_cost=float,
+    untimed_cost=float,  # travel and surcharges
+    time_cost=float,  # of its starts. Pay is for the caregiver's routes together: see caregivers.py
+    minutes=float,  # from leaving to returning
     worst=float,
-    break_start=float,
     required_shares=int,
     penalties=float,  # of its optional tasks
 )
@@ -47,7 +48,7 @@ _LEAST_ROOM, _SHARES_OF_ROOM = 100, 4
 @dataclass(frozen=True)
 class Plan(Bundle):
     routes: Rows
-    stops: Rows  # [caregiver, position]
+    stops: Rows  # [shift, position]
     locations: Rows  # of each task
 
 
@@ -61,11 +62,11 @@ class Snapshot(Bundle):
 
 def new_plan(day: Day, longest: int = 0) -> Plan:
     """A plan with no visits, not yet measured, and with room for routes of at least `longest` tasks."""
-    tasks, staff = int(day.rules["tasks"]), len(day.staff)
-    room = min(tasks, max(longest, _LEAST_ROOM, _SHARES_OF_ROOM * tasks // max(staff, 1)))
+    tasks, staff = int(day.rules["tasks"]), len(day.shifts)
+    room = min(tasks, max(longest, _LEAST_ROOM, _SHARES_OF_ROOM * tasks // max(int(day.rules["caregivers"]), 1)))
     plan = Plan(np.zeros(staff, ROUTE), np.zeros((staff, room + 2), STOP), np.zeros(len(day.tasks), LOCATION))
     plan.locations["route"] = UNSERVED
-    plan.stops["task"][:, :2] = tasks + np.arange(2 * staff).reshape(staff, 2)
+    plan.stops["task"][:, :2] = plan.stops["copy"][:, :2] = tasks + np.arange(2 * staff).reshape(staff, 2)
     return plan
 
 

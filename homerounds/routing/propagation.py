@@ -6,18 +6,21 @@ A tie that does not bind therefore costs one comparison.
 
 import numpy as np
 
-from homerounds.routing.day import EPSILON, Day
+from homerounds.routing.breaks import breaks_fit, time_with_breaks
+from homerounds.routing.caregivers import hours_pay, is_split, keeps_summed_limits, other_shifts, timed_cost
 from homerounds.routing.jit.decorators import Row, compiled, inlined
 from homerounds.routing.jit.index_set import clear, members
 from homerounds.routing.measuring import measure
-from homerounds.routing.plan import UNSERVED, Plan
+from homerounds.routing.plan import NOBODY, UNSERVED, Plan
+from homerounds.routing.records import EPSILON, Day
 from homerounds.routing.ties import highest_floors, is_out_of_date, is_tied, show_start, tied_limits
-from homerounds.routing.timing import time_with_break
+from homerounds.routing.timing import start_cost
 from homerounds.routing.work_queue import dequeue, drain, enqueue
 from homerounds.routing.workspace import Workspace, put, touch
 
 # In a search, a route that is timed this often for one change is taken to be on a cycle of ties.
 MOST_TURNS = 30
+_MOST_CROWDED_TURNS = 2  # in which a route may ask the caregiver's other shifts to be shorter
 
 
 @inlined
@@ -43,13 +46,16 @@ def propagate(day: Day, work: Workspace, limit: float, most_turns: int) -> float
             added = np.inf
         if has_times:
             enqueue(queue, who)
+    for who in members(work.unmeasured):
+        if added == 0 and not keeps_summed_limits(plan, day.shifts[who]):
+            added = np.inf
     clear(work.unmeasured)
     while queue.ends.length and added < np.inf:
         who = dequeue(queue)
         touch(work, who)
-        added -= plan.routes[who].time_cost
+        added -= timed_cost(day, plan, who)
         if queue.tickets[who].turns <= most_turns and _time_route(day, work, who):
-            added += plan.routes[who].time_cost
+            added += timed_cost(day, plan, who)
         else:
             added = np.inf
         if added > limit:
@@ -64,19 +70,22 @@ def _time_route(day: Day, work: Workspace, who: int) -> bool:
     route = plan.routes[who]
     fits = time_promptly(day, work, who)
     if not route.working:
-        route.time_cost = route.worst = 0.0
+        route.time_cost = route.minutes = route.worst = 0.0
         return True
     if rules.regular and not fits:
         return False
     shorten = work.mode.shortest_days and not rules.linked
     prompt_is_optimal = not rules.flexible or (rules.regular and _prompt_times_are_best(day, work, who))
     if shorten or not prompt_is_optimal:
-        route.time_cost, route.worst, route.break_start = best_times(day, work, who, UNSERVED, 0)
+        route.time_cost, route.worst, _ = best_times(day, work, who, UNSERVED, 0)
         if route.time_cost == np.inf:
             return False
+    were_minutes, route.minutes = route.minutes, steps[route.size + 1].start - steps[0].start
+    if is_split(day.shifts[who]) and not _share_hours(day, work, who, were_minutes):
+        return False
     for position in range(route.size + 2):
         stop = plan.stops[who, position]
-        task = day.tasks[stop.task]
+        task = day.tasks[stop.copy]
         if not is_tied(task):
             stop.start = steps[position].start
             continue
@@ -84,8 +93,22 @@ def _time_route(day: Day, work: Workspace, who: int) -> bool:
         if _floor_has_moved(steps[position], max(task.floor, floors[0])):
             enqueue(work.untimed, who)
         if show_start(stop, steps[position].start, _unheld_start(day, plan, who, position), floors):
-            _queue_partners(day, work, task)
+            _queue_partners(day, work, task, stop.start)
     return True
+
+
+@inlined
+def _share_hours(day: Day, work: Workspace, who: int, were_minutes: float) -> bool:
+    """Time the caregiver's other shifts again if this one needs more of the day, or has freed some that they lack."""
+    shift, routes = day.shifts[who], work.plan.routes
+    others, minutes = other_shifts(day, work.plan, who)[0], routes[who].minutes
+    crowded = others + minutes > shift.max_minutes + EPSILON
+    were_dear = others + were_minutes > min(shift.max_minutes, shift.base_minutes) - EPSILON
+    freed = were_dear and minutes < were_minutes - EPSILON
+    for other in range(shift.first_shift, shift.last_shift):
+        if other != who and routes[other].working and (crowded or (freed and routes[other].time_cost > 0)):
+            enqueue(work.untimed, other)
+    return not crowded or work.untimed.tickets[who].turns <= _MOST_CROWDED_TURNS
 
 
 @inlined
@@ -97,17 +120,20 @@ def _floor_has_moved(step: Row, floor: float) -> bool:
 @inlined
 def _unheld_start(day: Day, plan: Plan, who: int, position: int) -> float:
     """A start before which the route has no wish to begin this task."""
-    before, task = plan.stops[who, position - 1], day.tasks[plan.stops[who, position].task]
+    before, task = plan.stops[who, position - 1], day.tasks[plan.stops[who, position].copy]
     return max(task.floor, before.leg_minutes + (before.prompt_end if day.rules.regular else before.earliest_end))
 
 
 @inlined
-def _queue_partners(day: Day, work: Workspace, task: Row) -> None:
+def _queue_partners(day: Day, work: Workspace, task: Row, start: float) -> None:
     plan = work.plan
     for index in range(task.first_tie, task.last_tie):
         location = plan.locations[day.ties[index].other]
-        if location.route != UNSERVED and is_out_of_date(day, plan, plan.stops[location.route, location.position]):
-            enqueue(work.untimed, location.route)
+        if location.route != UNSERVED:
+            partner = plan.stops[location.route, location.position]
+            may_feel_it = partner.held_by != NOBODY or start + day.ties[index].before > partner.start
+            if may_feel_it and is_out_of_date(day, plan, partner):
+                enqueue(work.untimed, location.route)
 
 
 @compiled
@@ -118,7 +144,7 @@ def time_promptly(day: Day, work: Workspace, who: int) -> bool:
     arrival, cost, worst, fits = -np.inf, 0.0, 0.0, True
     for position in range(route.size + 2):
         stop = stops[position]
-        task = day.tasks[stop.task]
+        task = day.tasks[stop.copy]
         steps[position].floor = floor = tied_limits(day, plan, task)[0]
         steps[position].start = start = max(arrival, task.earliest, floor)
         stop.prompt_end = start + task.duration
@@ -146,45 +172,47 @@ def _just_in_time(day: Day, leaving: Row, first_start: float) -> float:
 
 @inlined
 def _prompt_times_are_best(day: Day, work: Workspace, who: int) -> bool:
-    """Where no start gains by being later, they are unless the day is too long or has no room for the break."""
-    route, stops, caregiver, steps = work.plan.routes[who], work.plan.stops[who], day.staff[who], work.itinerary.steps
-    length = steps[route.size + 1].start - steps[0].start
-    if length > caregiver.max_minutes or (length > caregiver.base_minutes and caregiver.overtime_rate > 0):
+    """Where no start gains by being later, they are unless waiting costs pay or hours, or leaves out a break."""
+    route, stops, shift, steps = work.plan.routes[who], work.plan.stops[who], day.shifts[who], work.itinerary.steps
+    length, others = steps[route.size + 1].start - steps[0].start, other_shifts(day, work.plan, who)[0]
+    if others + length > shift.max_minutes or (length > route.busy + EPSILON and hours_pay(shift, others + length) > 0):
         return False
-    if not caregiver.has_break:
+    if shift.first_break == shift.last_break:
         return True
-    route.break_start = caregiver.break_earliest
-    if caregiver.break_earliest + caregiver.break_duration <= steps[0].start:
-        return True
-    for leg in range(route.size + 1):
-        free = steps[leg].start + day.tasks[stops[leg].task].duration
-        route.break_start = max(free, caregiver.break_earliest)
-        over = max(route.break_start, free + stops[leg].leg_minutes) + caregiver.break_duration
-        if free <= caregiver.break_latest and over <= steps[leg + 1].start:
-            return True
-    route.break_start = max(steps[route.size + 1].start, caregiver.break_earliest)
-    return route.break_start <= caregiver.break_latest
+    offset = 0.0
+    for position in range(route.size + 2):
+        step, stop = steps[position], stops[position]
+        step.task, step.level = stop.copy, step.start - offset
+        offset += day.tasks[stop.copy].duration + stop.leg_minutes
+    return breaks_fit(day, shift, steps, route.size + 2)
 
 
 @compiled
 def best_times(day: Day, work: Workspace, who: int, extra: int, position: int) -> tuple[float, float, float]:
-    """Cost, worst lateness and break of a route at its best times, with task `extra`, if any, at `position`."""
-    plan, steps = work.plan, work.itinerary.steps
+    """The cost of a route's best starts, its worst lateness and its minutes; with any task `extra` at `position`."""
+    plan, steps, terms, shift = work.plan, work.itinerary.steps, work.itinerary.terms, day.shifts[who]
     count = plan.routes[who].size + 2 + (extra != UNSERVED)
-    offset, place, source = 0.0, -1, 0
+    offset, place, source, minutes = 0.0, -1, 0, day.minutes[shift.mode]
     for index in range(count):
         step = steps[index]
         if extra != UNSERVED and index == position:
             step.task = extra
         else:
-            step.task = plan.stops[who, source].task
+            step.task = plan.stops[who, source].copy
             source += 1
         task = day.tasks[step.task]
-        step.offset = offset + day.minutes[place, task.site] if index else 0.0
+        step.offset = offset + minutes[place, task.place] if index else 0.0
         step.floor, step.ceiling = tied_limits(day, plan, task)
-        offset, place = step.offset + task.duration, task.site
-    cost, break_start = time_with_break(day.tasks, day.staff[who], work.itinerary, count, work.mode.shortest_days)
-    worst = 0.0
+        offset, place = step.offset + task.duration, task.place
+    others, least_others = other_shifts(day, plan, who)
+    terms.paid_minutes, terms.pay_rate = shift.paid_minutes - others, shift.pay_rate
+    terms.base_minutes, terms.overtime_rate = shift.base_minutes - others, shift.overtime_rate
+    terms.spare_minutes, terms.max_minutes = shift.max_minutes - others, shift.max_minutes - least_others
+    if time_with_breaks(day, shift, work.itinerary, count, work.mode.shortest_days) == np.inf:
+        return np.inf, 0.0, 0.0
+    cost = worst = 0.0
     for index in range(1, count - 1):
-        worst = max(worst, steps[index].start - day.tasks[steps[index].task].latest)
-    return cost, worst, break_start
+        task = day.tasks[steps[index].task]
+        cost += start_cost(task, steps[index].start)
+        worst = max(worst, steps[index].start - task.latest)
+    return cost, worst, steps[count - 1].start - steps[0].start

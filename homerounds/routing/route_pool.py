@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from homerounds.routing.day import Day
+from homerounds.routing.caregivers import timed_cost
 from homerounds.routing.jit.decorators import Rows, compiled, record
 from homerounds.routing.plan import Plan
+from homerounds.routing.records import Day
 
 MOST_TASKS = 62  # so that a set of them is one integer
 POOLED = record(tasks=int, order=int, kind=int, cost=float, time_cost=float, km=float, care=float)
@@ -17,7 +18,9 @@ _SCRAMBLE = 0x1E3779B97F4A7C15
 
 def routes_are_independent(day: Day) -> bool:
     """Whether a plan's cost is that of its routes, plus the spreads; and the day small enough to use that."""
-    return not day.rules["linked"] and day.rules["worst_rate"] == 0 and day.rules["tasks"] <= MOST_TASKS
+    rules = day.rules
+    coupled = rules["linked"] or rules["worst_rate"] > 0 or rules["caregivers"] < len(day.shifts)
+    return not (coupled or rules["several_windows"] or day.shifts["on_duty"].any()) and rules["tasks"] <= MOST_TASKS
 
 
 def pooling_pays(day: Day) -> bool:
@@ -26,7 +29,7 @@ def pooling_pays(day: Day) -> bool:
     Under any other objective, recombining gained at most 0.1% on 14 trial days.
     """
     balanced = day.rules["km_spread_rate"] > day.rules["km_rate"]
-    return bool(balanced and routes_are_independent(day) and not day.staff["is_out"].any())
+    return bool(balanced and routes_are_independent(day) and not day.shifts["is_out"].any())
 
 
 def new_route_pool(day: Day) -> Rows:
@@ -38,7 +41,7 @@ def new_route_pool(day: Day) -> Rows:
 @compiled
 def add_to_pool(day: Day, pool: Rows, plan: Plan, who: int) -> None:
     """Of two routes that want one slot, the one with the cheaper times stays."""
-    route, kind = plan.routes[who], day.staff[who].kind
+    route, kind = plan.routes[who], day.shifts[who].kind
     if not 0 < route.size <= LONGEST_ROUTE:
         return
     tasks = order = 0
@@ -48,9 +51,10 @@ def add_to_pool(day: Day, pool: Rows, plan: Plan, who: int) -> None:
         order = order << _TASK_BITS | task
     scrambled = (order * _SCRAMBLE ^ tasks + kind) * _SCRAMBLE
     slot = pool[(scrambled >> 40) & (len(pool) - 1)]
-    if slot.tasks == 0 or route.time_cost <= slot.time_cost:
+    time_cost = timed_cost(day, plan, who)
+    if slot.tasks == 0 or time_cost <= slot.time_cost:
         slot.tasks, slot.order, slot.kind = tasks, order, kind
-        slot.cost, slot.time_cost = route.untimed_cost + route.time_cost, route.time_cost
+        slot.cost, slot.time_cost = day.shifts[who].wage + route.untimed_cost + time_cost, time_cost
         slot.km, slot.care = route.km, route.care
 
 

@@ -8,9 +8,9 @@ as they rise, and nothing has to be reset. Once no task is out of date, every ti
 
 import numpy as np
 
-from homerounds.routing.day import CONTRADICTORY, EPSILON, Day
 from homerounds.routing.jit.decorators import Row, compiled, inlined
 from homerounds.routing.plan import NOBODY, UNSERVED, Plan
+from homerounds.routing.records import CONTRADICTORY, EPSILON, Day
 
 
 @inlined
@@ -19,11 +19,15 @@ def is_tied(task: Row) -> bool:
 
 
 @inlined
-def has_rival_on(day: Day, plan: Plan, task: int, who: int) -> bool:
-    """Whether the route has a task that must go to another caregiver than this one does."""
-    for tie in range(day.tasks[task].first_tie, day.tasks[task].last_tie):
-        if day.ties[tie].apart and plan.locations[day.ties[tie].other].route == who:
-            return True
+def is_barred_by_ties(day: Day, plan: Plan, task: int, who: int) -> bool:
+    """Whether a placed partner keeps the task from this shift's caregiver: as their own, or as someone else's."""
+    for index in range(day.tasks[task].first_tie, day.tasks[task].last_tie):
+        tie = day.ties[index]
+        if tie.apart | tie.together:
+            route = plan.locations[tie.other].route
+            is_own = day.shifts[who].first_shift <= route < day.shifts[who].last_shift
+            if tie.apart if is_own else tie.together and route != UNSERVED:
+                return True
     return False
 
 
@@ -46,7 +50,7 @@ def tied_limits(day: Day, plan: Plan, task: Row) -> tuple[float, float]:
         location = plan.locations[tie.other]
         if location.route != UNSERVED:
             partner = plan.stops[location.route, location.position]
-            floor = max(floor, _floor_from(tie, partner, task.place))
+            floor = max(floor, _floor_from(tie, partner, task.visit))
             ceiling = min(ceiling, partner.latest_start - tie.before)
     return floor, ceiling
 
@@ -59,7 +63,7 @@ def highest_floors(day: Day, plan: Plan, task: Row) -> tuple[float, int, float]:
         tie = day.ties[index]
         location = plan.locations[tie.other]
         if location.route != UNSERVED:
-            floor = _floor_from(tie, plan.stops[location.route, location.position], task.place)
+            floor = _floor_from(tie, plan.stops[location.route, location.position], task.visit)
             if tie.source != holder:
                 runner_up = max(runner_up, min(floor, highest))
             if floor > highest:

@@ -10,20 +10,34 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from homerounds.routing.day import EPSILON
-from homerounds.routing.jit.bundle import Bundle
+from homerounds.instances.instance import MOST_BREAKS
+from homerounds.routing.caregivers import hours_pay
+from homerounds.routing.jit.bundle import Bundle, new_row
 from homerounds.routing.jit.decorators import Row, Rows, compiled, inlined, record
+from homerounds.routing.records import EPSILON
 
 STEP = record(
     task=int,
-    offset=float,  # travel, care and break before this step
+    offset=float,  # travel, care and breaks before this step
     floor=float,
     ceiling=float,
     level=float,  # start minus offset: the waiting so far
     start=float,
 )
 BREAKPOINT = record(at=float, weight=float)
+# The caregiver's terms, less what their other shifts have used.
+TERMS = record(
+    paid_minutes=float,
+    pay_rate=float,
+    base_minutes=float,
+    overtime_rate=float,
+    spare_minutes=float,  # what the other shifts leave as they are
+    max_minutes=float,  # and what they could leave at most
+)
+# A break on trial. Leg `i` follows step `i`; leg -1 is before leaving, and the last is after returning.
+PLACING = record(leg=int, best_leg=int, least_cost=float, ceiling=float, floor=float)
 _FLAT = 1e-12
+_CROWDING_RATE = 1e6  # for a minute that another shift would have to give up, so that this is a last resort
 
 
 @dataclass(frozen=True)
@@ -32,95 +46,30 @@ class Itinerary(Bundle):
 
     steps: Rows
     breakpoints: Rows  # where the slope of the cost so far changes, in rising order
+    terms: Row
+    placings: Rows
 
 
 def new_itinerary(length: int) -> Itinerary:
-    return Itinerary(np.zeros(length, STEP), np.zeros(3 * length + 2, BREAKPOINT))
+    breakpoints = np.zeros(3 * length + 2, BREAKPOINT)
+    return Itinerary(np.zeros(length, STEP), breakpoints, new_row(TERMS), np.zeros(MOST_BREAKS, PLACING))
 
 
 @compiled
-def time_with_break(
-    tasks: Rows, caregiver: Row, itinerary: Itinerary, count: int, shorten: bool
-) -> tuple[float, float]:
-    """Set the starts, and return their cost and the break's start. The cost is infinite if no times fit.
+def time_steps(tasks: Rows, itinerary: Itinerary, count: int, shorten: bool) -> float:
+    """Set the starts, and return their cost with the pay: infinite if no times fit.
 
     `shorten` also removes the waiting that costs nothing.
     """
-    unbroken = _time_steps(tasks, caregiver, itinerary, count, shorten)
-    if not caregiver.has_break or unbroken == np.inf:
-        return unbroken, 0.0
-    best, best_leg = np.inf, -1
-    for leg in range(-1, count):
-        if _break_fits(tasks, caregiver, itinerary.steps, count, leg):
-            return unbroken, _break_start(tasks, caregiver, itinerary.steps, leg)
-    timed_leg = count
-    for leg in range(count - 1, -2, -1):
-        if _least_cost_with_break_on(tasks, caregiver, itinerary.steps, count, leg) < best - _FLAT:
-            cost, timed_leg = _time_with_break_on(tasks, caregiver, itinerary, count, leg, shorten), leg
-            if cost < best - _FLAT:
-                best, best_leg = cost, leg
-    if best < np.inf and timed_leg != best_leg:
-        _time_with_break_on(tasks, caregiver, itinerary, count, best_leg, shorten)
-    return best, _break_start(tasks, caregiver, itinerary.steps, best_leg)
-
-
-@inlined
-def _break_fits(tasks: Rows, caregiver: Row, steps: Rows, count: int, leg: int) -> bool:
-    """Leg `i` follows step `i`. Leg -1 is before leaving, and the last is after returning."""
-    if leg >= 0 and steps[leg].start + tasks[steps[leg].task].duration > caregiver.break_latest:
-        return False
-    if leg + 1 < count and steps[leg + 1].start < caregiver.break_earliest + caregiver.break_duration:
-        return False
-    return leg < 0 or leg + 1 == count or steps[leg + 1].level - steps[leg].level >= caregiver.break_duration
-
-
-@inlined
-def _least_cost_with_break_on(tasks: Rows, caregiver: Row, steps: Rows, count: int, leg: int) -> float:
-    """A lower bound from the two stops beside the leg, which rules out the legs far from the break's window."""
-    if leg >= 0 and steps[leg].floor + tasks[steps[leg].task].duration > caregiver.break_latest + EPSILON:
-        return np.inf
-    if leg + 1 == count:
-        return 0.0
-    following = tasks[steps[leg + 1].task]
-    return following.late_rate * max(0.0, caregiver.break_earliest + caregiver.break_duration - following.latest)
-
-
-@inlined
-def _break_start(tasks: Rows, caregiver: Row, steps: Rows, leg: int) -> float:
-    free = steps[leg].start + tasks[steps[leg].task].duration if leg >= 0 else 0.0
-    return max(free, caregiver.break_earliest)
-
-
-@compiled
-def _time_with_break_on(
-    tasks: Rows, caregiver: Row, itinerary: Itinerary, count: int, leg: int, shorten: bool
-) -> float:
-    before, after = itinerary.steps[max(leg, 0)], itinerary.steps[min(leg + 1, count - 1)]
-    ceiling, floor = before.ceiling, after.floor
-    delay = caregiver.break_duration if leg >= 0 else 0.0
-    if leg >= 0:
-        before.ceiling = min(ceiling, caregiver.break_latest - tasks[before.task].duration)
-    if leg + 1 < count:
-        after.floor = max(floor, caregiver.break_earliest + caregiver.break_duration)
-    for later in range(leg + 1, count):
-        itinerary.steps[later].offset += delay
-    cost = _time_steps(tasks, caregiver, itinerary, count, shorten)
-    for later in range(leg + 1, count):
-        itinerary.steps[later].offset -= delay
-    before.ceiling, after.floor = ceiling, floor
-    return cost
-
-
-@compiled
-def _time_steps(tasks: Rows, caregiver: Row, itinerary: Itinerary, count: int, shorten: bool) -> float:
-    steps = itinerary.steps
+    steps, terms = itinerary.steps, itinerary.terms
     busy = steps[count - 1].offset
-    if busy > caregiver.max_minutes + EPSILON or not _regress(tasks, itinerary, count):
+    if busy > terms.max_minutes + EPSILON or not _regress(tasks, itinerary, count):
         return np.inf
-    low, high = _squeeze(tasks, caregiver, steps, count, shorten)
-    if busy + high - low > caregiver.max_minutes + EPSILON:
+    low, high = _squeeze(tasks, terms, steps, count, shorten)
+    if busy + high - low > terms.max_minutes + EPSILON:
         return np.inf
-    cost = caregiver.overtime_rate * max(0.0, busy + high - low - caregiver.base_minutes)
+    cost = hours_pay(terms, busy + high - low)
+    cost += _CROWDING_RATE * max(0.0, busy + high - low - terms.spare_minutes - EPSILON)
     for index in range(count):
         step = steps[index]
         step.level = min(max(step.level, low), high)
@@ -187,23 +136,23 @@ def _drop_rising_part(breakpoints: Rows, used: int, slope: float) -> int:
 
 
 @inlined
-def _squeeze(tasks: Rows, caregiver: Row, steps: Rows, count: int, shorten: bool) -> tuple[float, float]:
+def _squeeze(tasks: Rows, terms: Row, steps: Rows, count: int, shorten: bool) -> tuple[float, float]:
     """The first and last level, once the waiting between them is cut as far as is needed or pays."""
     busy = steps[count - 1].offset
-    most, unpaid = caregiver.max_minutes - busy, caregiver.base_minutes - busy
+    most = terms.spare_minutes - busy
     low, high = max(steps[0].level, min(steps[1].level, steps[0].ceiling)), steps[count - 1].level
     while high - low > EPSILON:
         too_long = high - low > most + EPSILON / 2
-        overtime = caregiver.overtime_rate > 0 and high - low > unpaid + EPSILON
-        if not (too_long or overtime or shorten):
+        saving, saves_for = _saving_by_shortening(terms, busy + high - low)
+        if not (too_long or saving > 0 or shorten):
             break
         delay_rate, delay_room = _price_of_moving(tasks, steps, count, low, 1.0)
         hurry_rate, hurry_room = _price_of_moving(tasks, steps, count, high, -1.0)
         rate = min(delay_rate, hurry_rate)
         if too_long and rate < np.inf:
             wanted = high - low - max(most, 0.0)
-        elif overtime and rate < caregiver.overtime_rate - _FLAT:
-            wanted = high - low - max(unpaid, 0.0)
+        elif rate < saving - _FLAT:
+            wanted = min(high - low, saves_for)
         elif shorten and rate <= _FLAT:
             wanted = high - low
         else:
@@ -216,6 +165,17 @@ def _squeeze(tasks: Rows, caregiver: Row, steps: Rows, count: int, shorten: bool
         if low > high or high - low == waiting:
             break  # at times so large that a step is lost in rounding
     return low, max(low, high)
+
+
+@inlined
+def _saving_by_shortening(terms: Row, minutes: float) -> tuple[float, float]:
+    """The pay for the last minute of a day this long, and for how many minutes that holds."""
+    rate, holds_for = 0.0, np.inf
+    if terms.pay_rate > 0 and minutes > terms.paid_minutes + EPSILON:
+        rate, holds_for = terms.pay_rate, minutes - terms.paid_minutes
+    if terms.overtime_rate > 0 and minutes > terms.base_minutes + EPSILON:
+        rate, holds_for = rate + terms.overtime_rate, min(holds_for, minutes - terms.base_minutes)
+    return rate, holds_for
 
 
 @compiled

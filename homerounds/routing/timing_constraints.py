@@ -2,12 +2,13 @@
 
 The timing LP, the reasons for unserved visits and the filling in of blank times all read the rules from here. The
 validator and the compiled timing state them again on purpose, so that tests can hold the three to each other.
+
+One rule is no arc: the longest day of someone with several shifts, which limits a sum.
 """
 
 import math
-from collections.abc import Collection, Hashable, Iterator
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from types import SimpleNamespace
 from typing import NamedTuple
 
@@ -29,10 +30,11 @@ def returning(who: int) -> Hashable:
 
 
 class Rule(NamedTuple):
-    """A field that the user could change, by the number of the caregiver, visit or link that has it."""
+    """A field that the user could change, by the number of the shift, visit or link that has it."""
 
     field: str
     owner: int
+    window: int | None = None  # which, of a visit's several
 
 
 @dataclass(eq=False)
@@ -43,7 +45,6 @@ class Arc:
     later: Hashable
     minutes: float
     rule: Rule | None = None
-    give: float = math.inf  # the most by which the rule can be eased
 
 
 def _plain_rows(table: np.recarray) -> list[SimpleNamespace]:
@@ -52,57 +53,81 @@ def _plain_rows(table: np.recarray) -> list[SimpleNamespace]:
 
 
 class TimingConstraints:
-    """`fixed` visits have windows that stem from more than their own fields."""
-
-    def __init__(self, tables: Tables, replanning: bool = False, fixed: Collection[int] = ()) -> None:
-        self.tables, self.replanning, self._fixed = tables, replanning, fixed
-        self.visits, self.caregivers = _plain_rows(tables.visits), _plain_rows(tables.caregivers)
+    def __init__(self, tables: Tables) -> None:
+        self.tables = tables
+        self.visits, self.shifts = _plain_rows(tables.visits), _plain_rows(tables.shifts)
         self.links_of: dict[int, list[int]] = {}
         for number, link in enumerate(tables.links):
             for visit in (link.first, link.second):
                 self.links_of.setdefault(visit, []).append(number)
 
-    def partners(self, visit: int, only_apart: bool = False) -> list[int]:
+    def partners(self, visit: int, only: str | None = None) -> list[int]:
+        """`only` names a flag that their links must have."""
         links = (self.tables.links[number] for number in self.links_of.get(visit, ()))
-        return [link.first + link.second - visit for link in links if link.apart or not only_apart]
+        return [link.first + link.second - visit for link in links if only is None or getattr(link, only)]
 
-    def window_arcs(self, visit: int) -> Iterator[Arc]:
-        own, floor, ceiling = visit not in self._fixed, self.visits[visit].hard_earliest, self.visits[visit].hard_latest
-        yield Arc(MIDNIGHT, visit, floor, Rule("earliest", visit) if own else None, give=floor)
+    def window_arcs(self, visit: int, window: int | None = None) -> Iterator[Arc]:
+        """With no choice among several windows, these hold for all of them."""
+        floor, ceiling = self.visits[visit].hard_earliest, self.visits[visit].hard_latest
+        if window is not None:
+            floor, ceiling = self.tables.hard_limits(visit, self.tables.windows[visit][window])
+        yield Arc(MIDNIGHT, visit, floor, Rule("earliest", visit, window))
         if ceiling < math.inf:
-            yield Arc(visit, MIDNIGHT, -ceiling, Rule("latest", visit) if own else None)
+            yield Arc(visit, MIDNIGHT, -ceiling, Rule("latest", visit, window))
 
     def link_arcs(self, visits: Collection[int]) -> Iterator[Arc]:
         for number in sorted({number for visit in visits for number in self.links_of.get(visit, ())}):
             link = self.tables.links[number]
             if link.first in visits and link.second in visits:
-                yield Arc(link.first, link.second, link.min_gap, Rule("min_gap", number))
+                yield Arc(
+                    link.first, link.second, link.min_gap, Rule("client" if link.of_client else "min_gap", number)
+                )
                 if link.max_gap < math.inf:
                     yield Arc(link.second, link.first, -link.max_gap, Rule("max_gap", number))
 
-    def leg_arc(self, nodes: tuple[Hashable, Hashable], places: tuple[int, int], stay: float) -> Arc:
-        return Arc(*nodes, stay + float(self.tables.minutes[places]))
+    def route_arcs(self, who: int, order: list[int], slots: Sequence[int] = (), others: float = 0) -> Iterator[Arc]:
+        """`slots` places the breaks, as in `PlacedBreak`. `others` are the minutes of the caregiver's other shifts."""
+        breaks = self.tables.breaks[who]
+        yield from self.shift_arcs(who, others)
+        for stop, arc in enumerate(self.leg_arcs(who, order)):
+            arc.minutes += sum(breaks[number].duration for number, slot in enumerate(slots) if slot == stop + 1)
+            yield arc
+        for number, slot in enumerate(slots):
+            yield from self.break_arcs(who, order, number, slot)
 
-    def route_arcs(self, who: int, order: list[int], break_before: int | None) -> Iterator[Arc]:
-        """`break_before` counts the stops from leaving; one past returning puts the break after the day."""
-        caregiver, leaves, returns = self.caregivers[who], leaving(who), returning(who)
-        start, has_left = caregiver.shift_start, caregiver.left_at < math.inf
-        nodes: list[Hashable] = [leaves, *order, returns]
-        care = [caregiver.minutes_out, *(self.visits[visit].duration for visit in order), 0.0]
-        yield Arc(MIDNIGHT, leaves, start, None if self.replanning else Rule("shift_start", who), give=start)
-        if has_left:
-            yield Arc(leaves, MIDNIGHT, -start)
-        for stop, leg in enumerate(pairwise([caregiver.origin, *order, caregiver.place])):
-            pause = caregiver.break_duration if break_before == stop + 1 else 0.0
-            yield self.leg_arc((nodes[stop], nodes[stop + 1]), leg, care[stop] + pause)
+    def shift_arcs(self, who: int, others: float = 0) -> Iterator[Arc]:
+        shift, leaves, returns = self.shifts[who], leaving(who), returning(who)
+        yield Arc(MIDNIGHT, leaves, shift.shift_start, Rule("shift_start", who))
+        if shift.left_at < math.inf:
+            yield Arc(leaves, MIDNIGHT, -shift.shift_start)
         yield Arc(returns, MIDNIGHT, -LAST_MINUTE)
-        if caregiver.shift_end < math.inf:
-            yield Arc(returns, MIDNIGHT, -caregiver.shift_end, Rule("shift_end", who))
-        if caregiver.max_minutes < math.inf:
-            yield Arc(returns, leaves, -caregiver.max_minutes, Rule("max_hours", who))
-        if break_before is not None and break_before > 0:
-            latest_start = caregiver.break_latest - care[break_before - 1]
-            yield Arc(nodes[break_before - 1], MIDNIGHT, -latest_start, Rule("break_latest", who))
-        if break_before is not None and break_before < len(nodes):
-            opens, rule = caregiver.break_earliest, None if self.replanning else Rule("break_earliest", who)
-            yield Arc(MIDNIGHT, nodes[break_before], opens + caregiver.break_duration, rule, give=opens)
+        if shift.shift_end < math.inf:
+            yield Arc(returns, MIDNIGHT, -shift.shift_end, Rule("shift_end", who))
+        if shift.max_minutes < math.inf:
+            yield Arc(returns, leaves, others - shift.max_minutes, Rule("max_hours", who))
+
+    def leg_arcs(self, who: int, order: list[int]) -> Iterator[Arc]:
+        """One for each leg, with no break on it."""
+        shift, nodes = self.shifts[who], _nodes(who, order)
+        places = [shift.origin, *(self.visits[visit].place for visit in order), shift.destination]
+        for stop, leg in enumerate(self.tables.minutes[shift.mode, places[:-1], places[1:]].tolist()):
+            yield Arc(nodes[stop], nodes[stop + 1], self._stay(who, order, stop) + leg)
+
+    def break_arcs(self, who: int, order: list[int], number: int, slot: int) -> Iterator[Arc]:
+        """What a break in this slot asks of the stops before and after it."""
+        pause, nodes = self.tables.breaks[who][number], _nodes(who, order)
+        if slot > 0:
+            yield Arc(
+                nodes[slot - 1], MIDNIGHT, self._stay(who, order, slot - 1) - pause.latest, Rule("break_latest", who)
+            )
+        if slot < len(nodes):
+            yield Arc(MIDNIGHT, nodes[slot], pause.earliest + pause.duration, Rule("break_earliest", who))
+
+    def _stay(self, who: int, order: list[int], stop: int) -> float:
+        if stop == 0:
+            return self.shifts[who].minutes_out
+        return self.visits[order[stop - 1]].duration if stop <= len(order) else 0.0
+
+
+def _nodes(who: int, order: list[int]) -> list[Hashable]:
+    return [leaving(who), *order, returning(who)]

@@ -1,24 +1,28 @@
-"""Sums and extremes over all routes, in a segment tree, so that a change costs time for its own routes alone.
+"""Sums and extremes over all caregivers, in a segment tree, so that a change costs time for its own routes alone.
 
-Node 1 is the root, node `n` joins `2n` and `2n + 1`, and the second half are the routes. A sum never drifts, since
-it is always made anew from its two parts.
+Node 1 is the root, node `n` joins `2n` and `2n + 1`, and the second half are the caregivers. A sum never drifts,
+since it is always made anew from its two parts.
 """
 
 import math
 
 import numpy as np
 
-from homerounds.routing.day import WHOLE_VISIT, Day
+from homerounds.routing.caregivers import hours_pay, is_called_in, sums_of
+from homerounds.routing.continuity import faces_of
 from homerounds.routing.jit.decorators import Row, Rows, compiled, inlined, record
+from homerounds.routing.jit.index_set import IndexSet
 from homerounds.routing.plan import UNSERVED, Plan
+from homerounds.routing.records import WHOLE_VISIT, Day
 
-# Over the working routes. The runners-up tell what an extreme would be without the route that sets it.
+# Over those who are called in. The runners-up tell what an extreme would be without the one who sets it.
 EXTREMES = record(least=float, next_least=float, next_most=float, most=float)
 TOTAL = record(
     cost=float,
     served=int,
     required_shares=int,
-    working=int,
+    working=int,  # caregivers who are called in
+    routes=int,
     worst=float,
     km_sum=float,
     km_squares=float,
@@ -28,25 +32,39 @@ TOTAL = record(
 ROOT = 1
 
 
-def new_totals(routes: int) -> Rows:
-    totals = np.zeros(2 * max(routes, 1), TOTAL)
+def new_totals(caregivers: int) -> Rows:
+    totals = np.zeros(2 * max(caregivers, 1), TOTAL)
     for amount in ("km", "care"):
         totals[amount]["least"] = totals[amount]["next_least"] = np.inf
     return totals
 
 
 @compiled
-def count_route(day: Day, plan: Plan, totals: Rows, who: int) -> None:
-    rules, route, node = day.rules, plan.routes[who], len(plan.routes) + who
+def count_caregiver(day: Day, plan: Plan, totals: Rows, shift: Row, seen_clients: IndexSet) -> None:
+    rules, node, called_in = day.rules, day.rules.caregivers + shift.caregiver, is_called_in(plan, shift)
     leaf = totals[node]
-    leaf.cost = route.untimed_cost + route.time_cost - route.penalties
-    if rules.team_preferences:
-        leaf.cost += _team_preference_remainder(day, plan, who)
-    leaf.required_shares, leaf.working, leaf.worst = route.required_shares, route.working, route.worst
-    leaf.served = route.size
-    leaf.km_sum, leaf.km_squares = route.km, route.km * route.km
-    _set_alone(leaf.km, route.km, route.working)
-    _set_alone(leaf.care, route.care, route.working)
+    minutes, km, care, leaf.served = sums_of(plan, shift)
+    cost, required_shares, routes, worst = shift.wage * called_in + hours_pay(shift, minutes), 0, 0, 0.0
+    for who in range(shift.first_shift, shift.last_shift):
+        route = plan.routes[who]
+        cost += route.untimed_cost + route.time_cost - route.penalties
+        if rules.team_preferences:
+            cost += _team_preference_remainder(day, plan, who)
+        required_shares += route.required_shares
+        routes += route.working
+        worst = max(worst, route.worst)
+    if rules.face_rate > 0:
+        cost += rules.face_rate * faces_of(day, plan, shift, seen_clients)
+    leaf.cost, leaf.required_shares, leaf.working, leaf.routes, leaf.worst = (
+        cost,
+        required_shares,
+        called_in,
+        routes,
+        worst,
+    )
+    leaf.km_sum, leaf.km_squares = km, km * km
+    _set_alone(leaf.km, km, called_in)
+    _set_alone(leaf.care, care, called_in)
     while node > ROOT:
         node >>= 1
         total, left, right = totals[node], totals[2 * node], totals[2 * node + 1]
@@ -54,6 +72,7 @@ def count_route(day: Day, plan: Plan, totals: Rows, who: int) -> None:
         total.served = left.served + right.served
         total.required_shares = left.required_shares + right.required_shares
         total.working = left.working + right.working
+        total.routes = left.routes + right.routes
         total.worst = max(left.worst, right.worst)
         if rules.km_spread_rate > 0:
             total.km_sum = left.km_sum + right.km_sum
@@ -88,7 +107,7 @@ def _team_preference_remainder(day: Day, plan: Plan, who: int) -> float:
             strangers = 0
             for seat in range(first, first + task.seats):
                 member = plan.locations[seat].route
-                strangers += member != UNSERVED and day.not_preferred[task.place, member]
+                strangers += member != UNSERVED and day.not_preferred[task.visit, member]
             if strangers:
                 remainder += (task.seats - strangers) * task.stranger_share
     return remainder
@@ -129,7 +148,7 @@ def spread_cost(day: Day, total: Row) -> float:
 def cost_without_spreads(day: Day, total: Row) -> float:
     """Includes the penalties of the tasks left out."""
     rules = day.rules
-    cost = total.cost + rules.all_skipped + rules.worst_rate * worst_lateness(day, total)
+    cost = total.cost + rules.standing_cost + rules.worst_rate * worst_lateness(day, total)
     return cost + (rules.required_shares - total.required_shares) / WHOLE_VISIT * rules.missing_penalty
 
 

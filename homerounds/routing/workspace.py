@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from homerounds.routing.day import Day
 from homerounds.routing.jit.bundle import Bundle, new_row
 from homerounds.routing.jit.decorators import Row, Rows, compiled, inlined, record
 from homerounds.routing.jit.index_set import IndexSet, add, clear, contains, members, new_index_set
 from homerounds.routing.plan import NOBODY, UNSERVED, Plan, Snapshot, copy_route, new_snapshot
+from homerounds.routing.records import Day
 from homerounds.routing.timing import Itinerary, new_itinerary
-from homerounds.routing.totals import ROOT, count_route, new_totals
+from homerounds.routing.totals import ROOT, count_caregiver, new_totals
 from homerounds.routing.work_queue import WorkQueue, enqueue, new_work_queue
 
 MODE = record(
@@ -31,11 +31,12 @@ class Workspace(Bundle):
     untimed: WorkQueue
     uncounted: IndexSet
     totals: Rows
+    seen_clients: IndexSet
     before_trial: Snapshot  # holds only the routes that a trial has changed
     itinerary: Itinerary
 
 
-def new_workspace(plan: Plan) -> Workspace:
+def new_workspace(day: Day, plan: Plan) -> Workspace:
     routes = len(plan.routes)
     return Workspace(
         plan=plan,
@@ -44,7 +45,8 @@ def new_workspace(plan: Plan) -> Workspace:
         unmeasured=new_index_set(routes),
         untimed=new_work_queue(routes),
         uncounted=new_index_set(routes),
-        totals=new_totals(routes),
+        totals=new_totals(int(day.rules["caregivers"])),
+        seen_clients=new_index_set(len(day.has_come)),
         before_trial=new_snapshot(plan),
         itinerary=new_itinerary(plan.stops.shape[1] + 1),
     )
@@ -77,7 +79,7 @@ def end_trial(work: Workspace, keep: bool) -> None:
 def total_of(day: Day, work: Workspace) -> Row:
     """The totals over all routes. Not for use during a trial."""
     for who in members(work.uncounted):
-        count_route(day, work.plan, work.totals, who)
+        count_caregiver(day, work.plan, work.totals, day.shifts[who], work.seen_clients)
     clear(work.uncounted)
     return work.totals[ROOT]
 
@@ -88,15 +90,15 @@ def has_room(plan: Plan, who: int, tasks: int) -> bool:
 
 
 @compiled
-def put(day: Day, work: Workspace, task: int, who: int, position: int) -> None:
-    """Place a task before the stop now at `position`."""
+def put(day: Day, work: Workspace, copy: int, who: int, position: int) -> None:
+    """Place a task, or a copy of it, before the stop now at `position`."""
     touch(work, who)
-    plan = work.plan
+    plan, task = work.plan, day.tasks[copy].number
     for later in range(plan.routes[who].size + 1, position - 1, -1):
         plan.stops[who, later + 1] = plan.stops[who, later]
         plan.locations[plan.stops[who, later].task].position = later + 1
     stop = plan.stops[who, position]
-    stop.task, stop.held_by = task, NOBODY
+    stop.task, stop.copy, stop.held_by = task, copy, NOBODY
     stop.start = stop.start_if_untied = stop.start_if_released = -np.inf
     plan.locations[task].route, plan.locations[task].position = who, position
     plan.routes[who].size += 1
@@ -123,9 +125,12 @@ def take(day: Day, work: Workspace, task: int) -> None:
             enqueue(work.untimed, partner.route)  # it may have waited for this task
 
 
-@inlined
+@compiled
 def _recount_team(day: Day, work: Workspace, task: int) -> None:
-    """The route of a team's first seat pays for the strangers in it."""
+    """The route of a team's first seat pays for the strangers in it. And the credit for a seat may change hands."""
+    for index in range(day.tasks[task].first_call, day.tasks[task].last_call if day.tasks[task].widens_team else 0):
+        if work.plan.locations[day.calls[index]].route != UNSERVED:
+            touch(work, work.plan.locations[day.calls[index]].route)
     if day.rules.team_preferences:
         payer = work.plan.locations[day.tasks[task].first_seat].route
         if payer != UNSERVED:
@@ -142,4 +147,4 @@ def take_all(work: Workspace) -> None:
         for position in range(1, route.size + 1):
             plan.locations[plan.stops[who, position].task].route = UNSERVED
         plan.stops[who, 1] = plan.stops[who, route.size + 1]
-        route.size, route.time_cost = 0, 0.0
+        route.size, route.time_cost, route.minutes = 0, 0.0, 0.0

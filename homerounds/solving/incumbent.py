@@ -8,16 +8,20 @@ from homerounds.instances.errors import InputError
 from homerounds.instances.fields import LARGEST_NUMBER
 from homerounds.instances.instance import Instance
 from homerounds.instances.schedule import PROOF_TOLERANCE, Route, Sample, Schedule, Status, Stop, Unserved
-from homerounds.instances.tables import Orders, Tables, TimedRoute, orders_of
+from homerounds.instances.tables import Orders, Tables
+from homerounds.instances.trips import by_shift
+from homerounds.instances.versions import versioned_schedule
 from homerounds.model.outcome import Outcome
-from homerounds.routing.day import Day
 from homerounds.routing.evaluation import evaluate, is_timed_exactly
+from homerounds.routing.records import Day
+from homerounds.routing.routes import TimedRoute, orders_of
+from homerounds.solving.naming import key_of, named_routes, numbered_routes
 from homerounds.solving.reasons.named_constraints import NamedConstraints
 from homerounds.validation import Validation, check
 from homerounds.validation.check import workdays
 
 _SAME_PRICE = 1e-9
-_GARBLED = {"unknown_visit", "unknown_caregiver", "second_route", "repeated"}
+_GARBLED = {"unknown_visit", "unknown_caregiver", "unknown_shift", "second_route", "repeated"}
 
 
 class Incumbent:
@@ -53,29 +57,16 @@ class Incumbent:
 
     @property
     def timed(self) -> list[TimedRoute]:
-        numbers, orders = {person.id: who for who, person in enumerate(self.instance.caregivers)}, self.orders
-        return [
-            TimedRoute(
-                numbers[route.caregiver],
-                orders[numbers[route.caregiver]],
-                [stop.start or 0 for stop in route.visits],
-                route.leaves or 0,
-                route.returns or math.inf,
-                route.break_start,
-            )
-            for route in self.routes
-        ]
+        return numbered_routes(self.instance, self.routes)
 
     def orders_of(self, routes: tuple[Route, ...]) -> Orders:
-        numbers = {visit.id: number for number, visit in enumerate(self.instance.visits)}
-        orders = {route.caregiver: [numbers[stop.id] for stop in route.visits] for route in routes if route.visits}
-        return [orders.get(caregiver.id, []) for caregiver in self.instance.caregivers]
+        return orders_of(numbered_routes(self.instance, (it for it in routes if it.visits)), len(self.tables.shifts))
 
     def offer(self, timed: list[TimedRoute], seconds: float = 1.0) -> bool:
         """Keep a plan if it is the best so far, at its own times or at better ones. False if it breaks a rule."""
         self._before_offer = self.routes
         as_given = self.offer_timed(timed)
-        return self._offer_retimed(orders_of(timed, len(self.instance.caregivers)), seconds, timed) or as_given
+        return self._offer_retimed(orders_of(timed, len(self.tables.shifts)), seconds, timed) or as_given
 
     def offer_orders(self, orders: Orders, seconds: float = 1.0) -> bool:
         """The same for a plan that has no times. False also if none were found for it."""
@@ -111,7 +102,7 @@ class Incumbent:
         """Keep it at these times alone."""
         if any(not route.returns <= LARGEST_NUMBER for route in timed):
             return False
-        return self.consider(named_routes(self.instance, timed), or_equal)
+        return self.consider(named_routes(self.instance, self.tables, timed), or_equal)
 
     def consider(self, routes: tuple[Route, ...], or_equal: bool = False) -> bool:
         verdict, price = self.judge(routes)
@@ -124,18 +115,17 @@ class Incumbent:
 
     def start_from(self, schedule: Schedule) -> None:
         """Take a user's plan. Its times may be wrong or absent, so long as some times fit its routes."""
+        schedule = by_shift(self.instance, schedule)
         # The validator passes over untimed stops, so they get a time for the checks of ids and repeats.
         stamped = [
-            Route(caregiver=r.caregiver, visits=tuple(Stop(id=s.id, start=0) for s in r.visits))
+            Route(caregiver=r.caregiver, shift=r.shift, visits=tuple(Stop(id=s.id, start=0) for s in r.visits))
             for r in schedule.routes
         ]
         faults = [fault for fault in self.judge(tuple(stamped))[0].violations if fault.cause in _GARBLED]
         if not faults:
             retimed = self.offer_orders(self.orders_of(schedule.routes))
-            days = {day.caregiver.id: day for day in workdays(self.instance, schedule)[0]}
-            given = tuple(
-                days[r.caregiver].fill_in(r) if r.caregiver in days else r for r in schedule.routes if r.visits
-            )
+            days = {(day.caregiver.id, day.trip.shift or 0): day for day in workdays(self.instance, schedule)[0]}
+            given = tuple(days[key_of(r)].fill_in(r) if key_of(r) in days else r for r in schedule.routes if r.visits)
             if self.consider(given) or retimed:
                 return
             faults = [fault for fault in self.judge(given)[0].violations if fault.cause not in ("unserved", "untimed")]
@@ -171,7 +161,7 @@ class Incumbent:
 
     def schedule(self, method: str, convergence: list[Sample], unserved: list[Unserved]) -> Schedule:
         best = self.best_bound if self.complete else None
-        return Schedule(
+        schedule = Schedule(
             instance=self.instance.name,
             method=method,
             status=self._status(method),
@@ -184,6 +174,7 @@ class Incumbent:
             unserved=tuple(unserved),
             convergence=tuple(convergence),
         )
+        return versioned_schedule(schedule)
 
     def _status(self, method: str) -> Status:
         if self.complete:
@@ -192,22 +183,3 @@ class Incumbent:
         if self.bound == math.inf and (method in ("milp", "exact") or not self.routes):
             return "infeasible"
         return "partial" if self.routes else "unknown"
-
-
-def named_routes(instance: Instance, timed: list[TimedRoute]) -> tuple[Route, ...]:
-    def moment(minutes: float) -> float:
-        return max(0.0, float(minutes))  # an LP can answer -1e-13
-
-    return tuple(
-        Route(
-            caregiver=instance.caregivers[route.caregiver].id,
-            leaves=moment(route.leaves),
-            returns=moment(route.returns),
-            break_start=None if route.break_start is None else moment(route.break_start),
-            visits=tuple(
-                Stop(id=instance.visits[visit].id, start=moment(start))
-                for visit, start in zip(route.visits, route.starts, strict=True)
-            ),
-        )
-        for route in timed
-    )

@@ -11,10 +11,10 @@ from homerounds.heuristics.effort import Effort, Found
 from homerounds.heuristics.lns.driver import fill_in, search_by_ruin
 from homerounds.heuristics.paper.islands import search_as_paper
 from homerounds.instances.schedule import Sample
-from homerounds.instances.tables import longest_route
 from homerounds.routing.budget import Budget
 from homerounds.routing.evaluation import is_timed_exactly, route_lengths
 from homerounds.routing.route_pool import LONGEST_ROUTE, pooled_routes, pooling_pays
+from homerounds.routing.routes import longest_route
 from homerounds.solving.incumbent import Incumbent
 from homerounds.solving.request import Request
 

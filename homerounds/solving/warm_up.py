@@ -35,8 +35,9 @@ def warm_up(instance: Instance, request: Request) -> float:
 
 def _modules(instance: Instance, request: Request) -> Iterator[str]:
     yield "solving.hybrid"
-    teams = any(visit.caregivers_needed > 1 for visit in instance.visits)
-    coupled = bool(teams or instance.links or term_weights(instance.objective)["worst_late_hours"])
+    tied = any(visit.caregivers_needed > 1 or visit.client or visit.windows for visit in instance.visits)
+    tied |= any(caregiver.shifts or caregiver.on_duty for caregiver in instance.caregivers)
+    coupled = bool(tied or instance.links or term_weights(instance.objective)["worst_late_hours"])
     yield "model.timing" if coupled else "model.recombination"
     proves = request.method == "exact" or (request.method == "auto" and len(instance.visits) <= _MOST_VISITS_FOR_MILP)
     if request.method == "milp" or request.model is not None or (coupled and proves):
@@ -79,13 +80,14 @@ def _call_compiled_code(method: str, recombines: bool) -> None:
     """Call each compiled entry once, on a tiny day."""
     from homerounds.heuristics.lns.driver import fill_in
     from homerounds.heuristics.paper.islands import Island
-    from homerounds.instances.tables import orders_of, tabulate
+    from homerounds.instances.tables import tabulate
     from homerounds.routing.day import build_day
     from homerounds.routing.evaluation import evaluate
+    from homerounds.routing.routes import orders_of
 
     tables = tabulate(generate(2))
     day = build_day(tables)
-    cost = evaluate(day, orders_of(fill_in(day, [], Budget()), len(day.staff)))[0]
+    cost = evaluate(day, orders_of(fill_in(day, [], Budget()), len(day.shifts)))[0]
     if method in PAPER_METHODS:
         Island(day, Parameters(), 0, 0).advance("ga", 0)
     if method in ("auto", "exact") or recombines:

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 from itertools import count, product
 
 from homerounds.instances.errors import InputError, did_you_mean
-from homerounds.instances.instance import MOST_CAREGIVERS, Caregiver, Instance, home_name
+from homerounds.instances.instance import MOST_CAREGIVERS, Caregiver, Instance, Mode, Travel
+from homerounds.instances.matrix_names import end_name, matrix_names
 from homerounds.instances.schedule import Schedule
 from homerounds.validation import check
 
@@ -57,15 +58,18 @@ def restaffed(instance: Instance, staff: int, hours: Hours, like: Caregiver) -> 
     caregivers = tuple(person.model_copy(update=limits) for person in [*instance.caregivers[:staff], *extras])
     present = {None, *(person.id for person in caregivers)}
     visits = tuple(v if v.pinned in present else v.model_copy(update={"pinned": None}) for v in instance.visits)
-    travel, home = instance.travel, home_name(like.id, {visit.id for visit in visits})
-    if travel.places and home in travel.places:
-        rows = [*range(len(travel.places)), *[travel.places.index(home)] * len(extras)]
-        grown = {
-            key: tuple(tuple(m[a][b] for b in rows) for a in rows)
-            for key, m in (("minutes", travel.minutes), ("km", travel.km))
-            if m
-        }
-        travel = travel.model_copy(update={"places": (*travel.places, *(extra.id for extra in extras)), **grown})
+    travel, places = instance.travel, instance.travel.places or ()
+    copies = {extra.id: home for extra in extras if (home := matrix_names(instance).home(like.id)) in places}
+    copies |= {end_name(extra.id): end_name(like.id) for extra in extras if end_name(like.id) in places}
+    if copies:
+        rows = [*range(len(places)), *map(places.index, copies.values())]
+
+        def grown(owner: Travel | Mode) -> dict[str, object]:
+            matrices = {key: matrix for key in ("minutes", "km") if (matrix := getattr(owner, key))}
+            return {key: tuple(tuple(matrix[a][b] for b in rows) for a in rows) for key, matrix in matrices.items()}
+
+        modes = {name: mode.model_copy(update=grown(mode)) for name, mode in travel.modes.items()}
+        travel = travel.model_copy(update={"places": (*places, *copies), "modes": modes, **grown(travel)})
     return instance.model_copy(update={"caregivers": caregivers, "visits": visits, "travel": travel})
 
 
@@ -81,4 +85,5 @@ def staffing_rows(
         figures = verdict.objective, terms["wages"] + terms["overtime_pay"], terms["late_hours"], terms["early_hours"]
         shown = "as given" if hours is None else " to ".join(f"{limit:g}" for limit in hours if limit is not None)
         rounded = (round(figure, 2) for figure in figures)
-        yield [staff, shown, len(schedule.routes), *rounded, unserved, len(schedule.unserved) - unserved]
+        working = len({route.caregiver for route in schedule.routes})
+        yield [staff, shown, working, *rounded, unserved, len(schedule.unserved) - unserved]

@@ -10,7 +10,15 @@ from homerounds.instances.schedule import Schedule
 from homerounds.reports.plots import new_figure, picture, plain
 from homerounds.validation.check import check, repriced
 
-_MONEY: tuple[Term, ...] = ("wages", "overtime_pay", "km", "not_preferred", "skip_costs")
+_MONEY: tuple[Term, ...] = (
+    "wages",
+    "overtime_pay",
+    "km",
+    "not_preferred",
+    "skip_costs",
+    "extra_caregivers",
+    "travel_hours",
+)
 _PUNCTUALITY: tuple[Term, ...] = ("early_hours", "late_hours", "worst_late_hours")
 # Each weight is tried as it is, far lower and far higher.
 _PUNCTUALITY_FACTORS, _BALANCE_FACTORS = (1, 0.05, 0.3, 4, 30), (1, 0.02, 15)
@@ -59,7 +67,12 @@ def non_dominated(choices: list[Choice]) -> list[Choice]:
 def choice_rows(instance: Instance, choices: list[Choice]) -> list[list[object]]:
     header: list[object] = ["plan", "staff", "cost", "hours_outside_windows", balance_term(instance), "objective"]
     return [header] + [
-        [number, len(choice.schedule.routes), *choice.scores, round(choice.schedule.objective or 0, 2)]
+        [
+            number,
+            len({route.caregiver for route in choice.schedule.routes}),
+            *choice.scores,
+            round(choice.schedule.objective or 0, 2),
+        ]
         for number, choice in enumerate(choices, start=1)
     ]
 

@@ -1,14 +1,18 @@
 """The verdict on a whole schedule. No stored total is trusted."""
 
-from homerounds.instances.instance import Caregiver, Instance
+import math
+
+from homerounds.instances.clients import successions
+from homerounds.instances.instance import MOST_SHIFTS, Caregiver, Instance
 from homerounds.instances.objective import term_weights
 from homerounds.instances.schedule import NO_CLAIMS, Schedule
+from homerounds.instances.trips import Trip, by_shift, trips_of
 from homerounds.validation import rules
 from homerounds.validation.findings import Validation, Violation
 from homerounds.validation.legs import Roads
 from homerounds.validation.past import excused
 from homerounds.validation.terms import price
-from homerounds.validation.workday import Workday, rebuild
+from homerounds.validation.workday import Workday, by_caregiver, rebuild
 
 
 def check(instance: Instance, schedule: Schedule) -> Validation:
@@ -16,14 +20,18 @@ def check(instance: Instance, schedule: Schedule) -> Validation:
     days, violations = workdays(instance, schedule)
     calls: dict[str, rules.Calls] = {visit.id: [] for visit in instance.visits}
     for day in days:
-        violations += rules.route_violations(day)
+        violations += (found.model_copy(update={"shift": day.trip.shift}) for found in rules.trip_violations(day))
         violations += rules.stop_violations(instance, day)
         for visit, start in zip(day.visits, day.starts, strict=True):
             calls[visit.id].append((day.caregiver.id, start))
+    for shifts in by_caregiver(days).values():
+        violations += rules.caregiver_violations(shifts)
     for visit in instance.visits:
         violations += rules.visit_violations(visit, calls[visit.id])
     for link in instance.links:
         violations += rules.link_violations(link, calls[link.first], calls[link.second])
+    for sooner, later in successions(instance):
+        violations += rules.succession_violations(sooner, later, calls)
     terms = price(instance, days, calls)
     objective = sum(weight * terms[term] for term, weight in term_weights(instance.objective).items())
     past = [] if schedule.replanned_at is None else excused(instance, days, schedule.replanned_at, violations)
@@ -42,18 +50,18 @@ def repriced(schedule: Schedule, verdict: Validation) -> Schedule:
 
 
 def workdays(instance: Instance, schedule: Schedule) -> tuple[list[Workday], list[Violation]]:
-    """The day of each working caregiver, and the parts of the schedule that make no sense."""
+    """Each shift that is worked, and the parts of the schedule that make no sense."""
     caregivers = {caregiver.id: caregiver for caregiver in instance.caregivers}
     known = {visit.id: visit for visit in instance.visits}
     roads = Roads(instance)
     days: list[Workday] = []
     violations: list[Violation] = []
-    seen: set[str] = set()
+    seen: set[tuple[str, int]] = set()
 
     def report(cause: str, message: str, who: str, visit: str | None = None) -> None:
         violations.append(Violation(cause=cause, message=message, caregiver=who, visit=visit, amount=1))
 
-    for route in schedule.routes:
+    for route in by_shift(instance, schedule).routes:
         who, visits, starts = route.caregiver, [], []
         for stop in route.visits:
             if stop.id not in known:
@@ -63,14 +71,20 @@ def workdays(instance: Instance, schedule: Schedule) -> tuple[list[Workday], lis
             else:
                 visits.append(known[stop.id])
                 starts.append(stop.start)
-        if who not in caregivers and starts and max(starts) < (schedule.replanned_at or 0):
+        is_over = bool(starts) and max(starts) < (schedule.replanned_at or 0)
+        if who not in caregivers and is_over:
             caregivers[who] = Caregiver(id=who)  # gone from the day, after making these visits
+        trips, shift = trips_of(caregivers[who]) if who in caregivers else [], route.shift or 0
+        if shift >= len(trips) and shift < MOST_SHIFTS and is_over:
+            trips = [Trip(shift, 0, math.inf)] * (shift + 1)  # likewise a shift
         if who not in caregivers:
             if route.visits:
                 report("unknown_caregiver", f"{who} is not a caregiver of this day", who)
+        elif visits and shift >= len(trips):
+            report("unknown_shift", f"{who} has no shift with the index {shift}", who)
         elif visits:
-            if who in seen:
-                report("second_route", f"{who} has more than one route", who)
-            seen.add(who)
-            days.append(rebuild(route, caregivers[who], visits, starts, roads))
+            if (who, shift) in seen:
+                report("second_route", f"{who} has more than one route" + " in one shift" * (len(trips) > 1), who)
+            seen.add((who, shift))
+            days.append(rebuild(route, caregivers[who], trips[shift], visits, starts, roads))
     return days, violations

@@ -7,13 +7,14 @@ TOLERANCE = 1e-6
 
 
 class Violation(Record):
-    """One broken rule. `amount` is by how much, in the rule's own unit: minutes, km, load or caregivers."""
+    """One broken rule. `amount` is by how much, in the rule's own unit: minutes, km, load, visits or caregivers."""
 
     cause: str
     message: str
     caregiver: str | None = None
     visit: str | None = None
     amount: float | None = None
+    shift: int | None = None  # which of the caregiver's `shifts`, for a rule of one trip
 
 
 class Validation(Record):

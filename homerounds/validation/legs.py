@@ -1,9 +1,21 @@
 """The length of one leg, straight from the instance."""
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
-from homerounds.instances.instance import CENTRE, EARTH_RADIUS_KM, Caregiver, Instance, Place, Visit, home_name
+from homerounds.instances.instance import (
+    EARTH_RADIUS_KM,
+    NO_ROAD_MINUTES,
+    Caregiver,
+    Instance,
+    Mode,
+    Place,
+    Visit,
+    mode_of,
+    own_travel,
+)
+from homerounds.instances.matrix_names import matrix_names
 
 
 class Leg(NamedTuple):
@@ -11,39 +23,52 @@ class Leg(NamedTuple):
     km: float
 
 
+class _End(NamedTuple):
+    """Both are None for the base of a caregiver who has gone from a day that has no centre."""
+
+    place: Place | None
+    row: int | None
+
+
 class Roads:
-    """Travel between visits and bases. A caregiver stands for their base."""
-
     def __init__(self, instance: Instance) -> None:
-        self._travel = instance.travel
-        self._centre = instance.centre
+        self._instance, self._own, self._names = instance, own_travel(instance.travel), matrix_names(instance)
         self._rows = {name: row for row, name in enumerate(instance.travel.places or ())}
-        self._visit_ids = {visit.id for visit in instance.visits}
 
-    def leg(self, origin: Visit | Caregiver, destination: Visit | Caregiver) -> Leg:
-        travel = self._travel
-        if not (self._is_placed(origin) and self._is_placed(destination)):
-            return Leg(0, 0)  # the base of a caregiver who has gone from a day that has no centre
-        if travel.minutes is None:
-            km = crow_km(self._place(origin), self._place(destination))
-            return Leg(km / travel.speed_kmh * 60, km)
-        row, column = self._row(origin), self._row(destination)
-        minutes = travel.minutes[row][column]
-        return Leg(minutes, minutes / 60 * travel.speed_kmh if travel.km is None else travel.km[row][column])
+    def legs(self, caregiver: Caregiver, visits: list[Visit]) -> list[Leg]:
+        """Of one trip: to each visit, and on from the last."""
+        mode, base = mode_of(self._instance.travel, caregiver), caregiver.home or self._instance.centre
+        ends = [
+            None if caregiver.open_start else _End(base, self._rows.get(self._names.base(caregiver.id))),
+            *(_End(visit, self._rows.get(self._names.visits[visit.id])) for visit in visits),
+            None
+            if caregiver.open_end
+            else _End(caregiver.end_place or base, self._rows.get(self._names.end(caregiver.id))),
+        ]
+        legs = [self._leg(mode, origin, goal) if origin and goal else Leg(0, 0) for origin, goal in pairwise(ends)]
+        for number, visit in enumerate(visits):
+            if legs[number].minutes > 0 and (parking := mode.parking_minutes + visit.parking_minutes):
+                legs[number] = Leg(legs[number].minutes + parking, legs[number].km)
+        return legs
 
-    def _is_placed(self, end: Visit | Caregiver) -> bool:
-        if isinstance(end, Visit):
-            return True
-        if self._travel.minutes is None:
-            return bool(end.home or self._centre)
-        return CENTRE in self._rows or home_name(end.id, self._visit_ids) in self._rows
-
-    def _place(self, end: Visit | Caregiver) -> Place:
-        return end if isinstance(end, Visit) else end.home or self._centre or Place()
-
-    def _row(self, end: Visit | Caregiver) -> int:
-        name = end.id if isinstance(end, Visit) else home_name(end.id, self._visit_ids)
-        return self._rows[name if name in self._rows else CENTRE]
+    def _leg(self, mode: Mode, origin: _End, goal: _End) -> Leg:
+        own, speed = self._own, mode.speed_kmh or self._instance.travel.speed_kmh
+        if mode.minutes is None and mode.km is None and own.minutes is None:
+            straight = crow_km(origin.place, goal.place) if origin.place and goal.place else 0.0
+            return Leg(straight / speed * 60, straight)
+        if origin.row is None or goal.row is None:
+            return Leg(0, 0)
+        minutes, km, own_minutes, own_km = (
+            None if matrix is None else matrix[origin.row][goal.row]
+            for matrix in (mode.minutes, mode.km, own.minutes, own.km)
+        )
+        if minutes is not None:
+            return Leg(minutes, next(it for it in (km, own_km, minutes / 60 * speed) if it is not None))
+        if km is not None:
+            return Leg(km / speed * 60, km)
+        assert own_minutes is not None and own.speed_kmh
+        km = own_minutes / 60 * own.speed_kmh if own_km is None else own_km
+        return Leg(km / speed * 60 if mode.speed_kmh and own_minutes < NO_ROAD_MINUTES else own_minutes, km)
 
 
 def crow_km(a: Place, b: Place) -> float:

@@ -3,23 +3,33 @@
 from collections.abc import Iterator
 
 from homerounds.instances.fields import clock
-from homerounds.instances.instance import NO_ROAD_MINUTES, Instance, Link, Visit, may_be_early, may_be_late
+from homerounds.instances.instance import (
+    NO_ROAD_MINUTES,
+    Instance,
+    Link,
+    Visit,
+    may_be_early,
+    may_be_late,
+    needs_two_caregivers,
+)
 from homerounds.validation.findings import TOLERANCE, Violation
+from homerounds.validation.windows import candidates
 from homerounds.validation.workday import Workday
 
 # Who comes to a visit, and when each of them starts it.
 Calls = list[tuple[str, float]]
+_UNITS = {"max_km": "km", "capacity": "units", "max_visits": "visits"}
 
 
 def _excess(
     cause: str, amount: float, message: str, caregiver: str | None = None, visit: str | None = None
 ) -> Iterator[Violation]:
     if amount > TOLERANCE:
-        text = f"{message} by {amount:.6g} " + {"max_km": "km", "capacity": "units"}.get(cause, "min")
+        text = f"{message} by {amount:.6g} " + _UNITS.get(cause, "min")
         yield Violation(cause=cause, message=text, caregiver=caregiver, visit=visit, amount=amount)
 
 
-def route_violations(day: Workday) -> Iterator[Violation]:
+def trip_violations(day: Workday) -> Iterator[Violation]:
     caregiver, who = day.caregiver, day.caregiver.id
     destinations = [*(visit.id for visit in day.visits), None]
     for leg, (free, due), to in zip(day.legs, day.gaps(), destinations, strict=True):
@@ -29,27 +39,37 @@ def route_violations(day: Workday) -> Iterator[Violation]:
             yield Violation(cause="no_road", message=message, caregiver=who, visit=to, amount=1)
         else:
             yield from _excess("travel", free + leg.minutes - due, message, who, to)
-    yield from _excess("shift_start", caregiver.shift_start - day.leaves, f"{who} leaves too soon", who)
-    if caregiver.shift_end is not None:
-        yield from _excess("shift_end", day.returns - caregiver.shift_end, f"{who} returns too late", who)
-    if caregiver.max_hours is not None:
-        yield from _excess("max_hours", day.minutes - caregiver.max_hours * 60, f"{who} works too long", who)
-    if caregiver.max_km is not None:
-        yield from _excess("max_km", day.km - caregiver.max_km, f"{who} travels too far", who)
+    yield from _excess("shift_start", day.trip.start - day.leaves, f"{who} leaves too soon", who)
+    yield from _excess("shift_end", day.returns - day.trip.end, f"{who} returns too late", who)
     if caregiver.capacity is not None:
         load = sum(visit.load for visit in day.visits)
         yield from _excess("capacity", load - caregiver.capacity, f"{who} carries too much", who)
-    yield from _excess("break", day.break_slot()[0], f"the break of {who} fails to fit", who)
+    miss = max((rest.miss for rest in day.rests()), default=0.0)
+    yield from _excess("break", miss, f"{'a' if caregiver.breaks else 'the'} break of {who} fails to fit", who)
+
+
+def caregiver_violations(shifts: list[Workday]) -> Iterator[Violation]:
+    """The limits on all of one caregiver's shifts together."""
+    caregiver, who = shifts[0].caregiver, shifts[0].caregiver.id
+    if caregiver.max_hours is not None:
+        minutes = sum(day.minutes for day in shifts)
+        yield from _excess("max_hours", minutes - caregiver.max_hours * 60, f"{who} works too long", who)
+    if caregiver.max_km is not None:
+        yield from _excess("max_km", sum(day.km for day in shifts) - caregiver.max_km, f"{who} travels too far", who)
+    if caregiver.max_visits is not None:
+        visits = sum(len(day.visits) for day in shifts)
+        yield from _excess("max_visits", visits - caregiver.max_visits, f"{who} passes their max_visits", who)
 
 
 def stop_violations(instance: Instance, day: Workday) -> Iterator[Violation]:
     who = day.caregiver.id
     for visit, start in zip(day.visits, day.starts, strict=True):
         starts = f"{visit.id} starts at {clock(start)}"
+        early, late = candidates(instance, visit, start)[0]
         if not may_be_early(instance, visit):
-            yield from _excess("early", visit.earliest - start, f"{starts}, too early", who, visit.id)
-        if not may_be_late(visit) and visit.latest is not None:
-            yield from _excess("late", start - visit.latest, f"{starts}, too late", who, visit.id)
+            yield from _excess("early", early, f"{starts}, too early", who, visit.id)
+        if not may_be_late(visit):
+            yield from _excess("late", late, f"{starts}, too late", who, visit.id)
         if lacking := [skill for skill in visit.skills if skill not in day.caregiver.skills]:
             message = f"{who} lacks {', '.join(map(repr, lacking))}, which {visit.id} needs"
             yield Violation(cause="skills", message=message, caregiver=who, visit=visit.id, amount=len(lacking))
@@ -87,7 +107,17 @@ def link_violations(link: Link, first: Calls, second: Calls) -> Iterator[Violati
     yield from _excess("min_gap", link.min_gap - gap, f"{follows} too soon", who, link.second)
     if link.max_gap is not None:
         yield from _excess("max_gap", gap - link.max_gap, f"{follows} too late", who, link.second)
-    if not link.same_caregiver_allowed:
+    if link.same_caregiver and first[0][0] != who:
+        message = f"{first[0][0]} makes {link.first} and {who} makes {link.second}, which need the same caregiver"
+        yield Violation(cause="different_caregivers", message=message, caregiver=who, visit=link.second, amount=1)
+    if needs_two_caregivers(link):
         for shared in sorted(dict(first).keys() & dict(second).keys()):
             message = f"{shared} makes both {link.first} and {link.second}, which need different caregivers"
             yield Violation(cause="same_caregiver", message=message, caregiver=shared, visit=link.second, amount=1)
+
+
+def succession_violations(sooner: Visit, later: Visit, calls: dict[str, Calls]) -> Iterator[Violation]:
+    if calls[sooner.id] and calls[later.id]:
+        (_, first), (who, second) = calls[sooner.id][0], calls[later.id][0]
+        message = f"{later.id} must follow {sooner.id}, a visit to the same client, and starts too soon"
+        yield from _excess("client", first + sooner.duration - second, message, who, later.id)

@@ -1,13 +1,23 @@
-"""One caregiver's day, rebuilt from a route's own times."""
+"""One shift of one caregiver, rebuilt from a route's own times."""
 
 import math
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import combinations, product
+from typing import NamedTuple
 
-from homerounds.instances.instance import Caregiver, Visit
+from homerounds.instances.instance import Break, Caregiver, Visit
 from homerounds.instances.schedule import Route
+from homerounds.instances.trips import Trip, given_breaks, with_breaks
 from homerounds.validation.findings import TOLERANCE
 from homerounds.validation.legs import Leg, Roads
+
+
+class Rest(NamedTuple):
+    """A break in its best place, and the minutes by which it fails to fit even there."""
+
+    pause: Break
+    start: float
+    miss: float
 
 
 @dataclass(frozen=True)
@@ -15,12 +25,13 @@ class Workday:
     """Leg `i` leads to visit `i`, and the last leg leads home."""
 
     caregiver: Caregiver
+    trip: Trip
     visits: list[Visit]
     starts: list[float]
     legs: list[Leg]
     leaves: float
     returns: float
-    break_start: float | None
+    break_starts: list[float | None]  # for each break of the trip, as far as the route gives them
 
     @property
     def km(self) -> float:
@@ -41,54 +52,89 @@ class Workday:
 
     def fill_in(self, route: Route) -> Route:
         """The route that this day was rebuilt from, with the times that it left open."""
-        pause = self.break_slot()[1] if self.break_start is None else self.break_start
-        return route.model_copy(update={"leaves": max(0.0, self.leaves), "returns": self.returns, "break_start": pause})
+        pauses = [rest.start if at is None else at for rest, at in zip(self.rests(), self.break_starts, strict=True)]
+        ends = {"leaves": max(0.0, self.leaves), "returns": self.returns}
+        return with_breaks(route.model_copy(update=ends), self.caregiver, pauses)
 
-    def break_slot(self) -> tuple[float, float | None]:
-        """The minutes by which the break misses its best place in the day, 0 if it fits, and its start there."""
-        pause = self.caregiver.break_
-        if pause is None:
-            return 0.0, None
-        first, last, outside = pause.earliest, pause.latest, 0.0
-        if self.break_start is not None:
-            outside = max(0.0, first - self.break_start, self.break_start - last)
-            first = last = self.break_start
-        slots = [
-            (first + pause.duration - self.leaves, first),
-            (self.returns - last, max(first, self.returns)),
+    def break_windows(self) -> list[tuple[float, float]]:
+        pairs = zip(self.trip.breaks, self.break_starts, strict=True)
+        return [(pause.earliest, pause.latest) if at is None else (at, at) for pause, at in pairs]
+
+    def rests(self) -> list[Rest]:
+        """Each break goes in the first gap that holds it, which leaves the most room for those that follow."""
+        if not self.trip.breaks:
+            return []
+        legs = zip(self.legs, self.gaps(), strict=True)
+        gaps = [
+            (-math.inf, self.leaves, math.inf),
+            *((free, due, due - free - leg.minutes) for leg, (free, due) in legs),
         ]
-        for leg, (free, due) in zip(self.legs, self.gaps(), strict=True):
-            room = due - free - leg.minutes
-            miss = max(free - last, first + pause.duration - due, pause.duration - room)
-            slots.append((miss, max(first, free)))
-        miss, start = min(slots)
-        return max(outside, miss), start
+        gaps.append((self.returns, math.inf, math.inf))
+        rests = []
+        for pause, (first, last) in zip(self.trip.breaks, self.break_windows(), strict=True):
+            misses = [
+                max(0.0, free - last, max(first, free) + pause.duration - due, pause.duration - room)
+                for free, due, room in gaps
+            ]
+            chosen = min(range(len(gaps)), key=lambda gap: max(misses[gap], TOLERANCE))
+            free, due, room = gaps[chosen]
+            start = max(first, free)
+            rests.append(Rest(pause, start, max(misses[chosen], pause.earliest - first, last - pause.latest)))
+            if misses[chosen] <= TOLERANCE:
+                gaps = [(start + pause.duration, due, room - pause.duration), *gaps[chosen + 1 :]]
+        return rests
+
+    @property
+    def breaks_fit(self) -> bool:
+        return all(rest.miss <= TOLERANCE for rest in self.rests())
 
 
-def rebuild(route: Route, caregiver: Caregiver, visits: list[Visit], starts: list[float], roads: Roads) -> Workday:
-    ends: list[Visit | Caregiver] = [caregiver, *visits, caregiver]
-    legs = [roads.leg(origin, destination) for origin, destination in pairwise(ends)]
+def rebuild(
+    route: Route, caregiver: Caregiver, trip: Trip, visits: list[Visit], starts: list[float], roads: Roads
+) -> Workday:
+    legs = roads.legs(caregiver, visits)
     leaves = starts[0] - legs[0].minutes if route.leaves is None else route.leaves
     returns = starts[-1] + visits[-1].duration + legs[-1].minutes if route.returns is None else route.returns
-    day = Workday(caregiver, visits, starts, legs, leaves, returns, route.break_start)
-    return _stretched_for_break(day, route)
+    day = Workday(caregiver, trip, visits, starts, legs, leaves, returns, _matched(trip.breaks, given_breaks(route)))
+    return day if day.breaks_fit else _stretched_for_breaks(day, route)
 
 
-def _stretched_for_break(day: Workday, route: Route) -> Workday:
-    """Where the route leaves an end of the day open, the break may be on the way out or home."""
-    pause = day.caregiver.break_
-    if pause is None or day.break_slot()[0] <= TOLERANCE:
-        return day
-    first, last = (pause.earliest, pause.latest) if day.break_start is None else (day.break_start,) * 2
-    options = []
-    if route.leaves is None:
-        options.append(replace(day, leaves=min(day.leaves - pause.duration, last)))
-    if route.returns is None:
-        options.append(replace(day, returns=max(day.returns, first) + pause.duration))
-    fitting = [option for option in options if option.break_slot()[0] <= TOLERANCE]
+def _matched(breaks: tuple[Break, ...], given: tuple[float, ...]) -> list[float | None]:
+    """One to one in order of time. If there are more or fewer, a break takes the first start in its window."""
+    starts, matched = sorted(given), list[float | None]()
+    if len(starts) == len(breaks):
+        return [*starts]
+    for pause in breaks:
+        matched.append(
+            next((at for at in starts if pause.earliest - TOLERANCE <= at <= pause.latest + TOLERANCE), None)
+        )
+        starts = starts if matched[-1] is None else starts[starts.index(matched[-1]) + 1 :]
+    return matched
+
+
+def _stretched_for_breaks(day: Workday, route: Route) -> Workday:
+    """Where the route leaves an end of the day open, any run of breaks may be on the way out or home."""
+    breaks = list(zip(day.trip.breaks, day.break_windows(), strict=True))
+    departures, arrivals = [day.leaves], [day.returns]
+    for first, end in combinations(range(len(breaks) + 1), 2):
+        leaves, returns = day.leaves, day.returns
+        for pause, (_, latest) in reversed(breaks[first:end]):
+            leaves = min(leaves - pause.duration, latest)
+        for pause, (earliest, _) in breaks[first:end]:
+            returns = max(returns, earliest) + pause.duration
+        departures += [leaves] * (route.leaves is None)
+        arrivals += [returns] * (route.returns is None)
+    options = (replace(day, leaves=leaves, returns=returns) for returns, leaves in product(arrivals, departures))
+    fitting = [option for option in options if option.breaks_fit]
     return min(fitting, key=lambda option: (_outside_shift(option), option.minutes), default=day)
 
 
 def _outside_shift(day: Workday) -> bool:
-    shift_end = math.inf if day.caregiver.shift_end is None else day.caregiver.shift_end
-    return day.leaves < day.caregiver.shift_start - TOLERANCE or day.returns > shift_end + TOLERANCE
+    return day.leaves < day.trip.start - TOLERANCE or day.returns > day.trip.end + TOLERANCE
+
+
+def by_caregiver(days: list[Workday]) -> dict[str, list[Workday]]:
+    shifts: dict[str, list[Workday]] = {}
+    for day in days:
+        shifts.setdefault(day.caregiver.id, []).append(day)
+    return shifts

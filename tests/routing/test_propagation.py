@@ -31,7 +31,7 @@ def test_a_delay_is_lifted_along_binding_ties_and_no_other_route_is_touched():
     visits = [{"duration": 100}, {"caregivers_needed": 2}, {}, {"earliest": 600}]
     links = [{"first": "p2", "second": "p3", "min_gap": 30, "max_gap": 30}, {"first": "p3", "second": "p4"}]
     compiled = build_day(tabulate(day(visits, [{"max_hours": 9}] * 4, links=links)))
-    work = new_workspace(new_plan(compiled))
+    work = new_workspace(compiled, new_plan(compiled))
     load(compiled, work, [[0, 1], [1], [2], [3]])
     assert work.plan.stops["start"][1:, 1] == approx([110, 140, 600])
     assert take_and_retime(compiled, work, 0)
@@ -43,7 +43,7 @@ def test_a_link_within_one_route_holds_when_its_first_visit_is_new():
     """p1 goes in front, and p3 must follow it by 100, though all else would let p3 start sooner than it did."""
     links = [{"first": "p1", "second": "p3", "min_gap": 100, "same_caregiver_allowed": True}]
     compiled = build_day(tabulate(day([{}, {"duration": 200}, {}], links=links)))
-    work = new_workspace(new_plan(compiled))
+    work = new_workspace(compiled, new_plan(compiled))
     load(compiled, work, [[1, 2]])
     assert replace_first(compiled, work, 0)
     assert work.plan.stops["start"][0, 1:3] == approx([10, 110])

@@ -6,12 +6,24 @@ from pathlib import Path
 
 from homerounds import Route, Schedule, Stop
 from homerounds.formats.parsing import parse_instance
+from tests.support.more_rules import AGENCY_RULES, EDGES, add_matrices
 
 CASE_FILES = Path(__file__).parents[1] / "cases"
 RULES = (
     "overtime", "max_hours", "max_km", "matrix", "shifts", "homes", "skills", "capacity", "windows", "teams",
     "links", "worst", "unlike", "spreads", "instant", "break", "preferred", "excluded", "pinned", "skip_cost",
+    "clients", "modes", "mode_matrices", "parking", "hourly", "split_shifts", "breaks", "several_windows",
+    "open_ends", "end_place", "same_caregiver", "max_visits", "on_duty", "travel_hours",
+    "teams_of_three", "exact_limits", "lone_caregiver", "blocked_legs", "extreme_scales",
 )  # fmt: skip
+# Of the mixed days; these would leave too few of them a plan.
+_SHARES = {
+    "teams_of_three": 0.1,
+    "exact_limits": 0.1,
+    "lone_caregiver": 0.07,
+    "blocked_legs": 0.15,
+    "extreme_scales": 0.15,
+}
 
 
 def day(visits, caregivers=({},), **more):
@@ -35,13 +47,16 @@ def plan(**routes):
 
 def mixed_day(seed, visits=4, without=()):
     rng = random.Random(f"mix {seed}")
-    return random_day(seed, [rule for rule in RULES if rng.random() < 0.35 and rule not in without], visits)
+    return random_day(
+        seed, [rule for rule in RULES if rng.random() < _SHARES.get(rule, 0.27) and rule not in without], visits
+    )
 
 
 def random_day(seed, rules, visits=4):
     """Limits are drawn so that each of `rules` often binds, and sometimes leaves no plan at all."""
     rng, rules = random.Random(f"{seed} {sorted(rules)}"), set(rules)
-    staff = [f"c{n + 1}" for n in range(rng.choice([2, 2, 3]))]
+    headcount = 3 if "teams_of_three" in rules else 1 if "lone_caregiver" in rules else rng.choice([2, 2, 3])
+    staff = [f"c{n + 1}" for n in range(headcount)]
     contract = _contract(rng, rules)
     data = {
         "objective": _objective(rng, rules),
@@ -56,12 +71,13 @@ def random_day(seed, rules, visits=4):
             visit.update(x=1, y=1, duration=0, earliest=540, latest=600)
     if "links" in rules:
         data["links"] = [_link(rng, data["visits"]) for _ in range(rng.randint(1, 2))]
-    if "matrix" in rules:
-        homes = [caregiver["id"] for caregiver in data["caregivers"] if "home" in caregiver]
-        places = ["centre", *homes, *(visit["id"] for visit in data["visits"])]
-        data["travel"] = {"places": places}
-        for key, legs in (("minutes", [0, 3, 10, 25, 45, 90]), ("km", [0, 1, 4, 8, 15, 30])):
-            data["travel"][key] = [[rng.choice(legs) * rng.uniform(0.8, 1) for _ in places] for _ in places]
+    for rule, add in AGENCY_RULES.items():
+        if rule in rules:
+            add(data, rng)
+    add_matrices(data, rng, rules)
+    for rule, add in EDGES.items():
+        if rule in rules:
+            add(data, rng)
     return parse_instance(data)
 
 

@@ -1,60 +1,105 @@
-"""The true optimum of a tiny day: every assignment, order and place for a break, each timed by an LP.
+"""The true optimum of a tiny day: every assignment, order, window and place for a break, each timed by an LP.
 
 It reads the instance itself and takes its prices from the validator, so it shares nothing with the solvers.
+Orders are by shift.
 """
 
 import functools
 import math
-from itertools import combinations, pairwise, permutations, product
+from itertools import combinations, permutations, product
 
 import numpy as np
+from pytest import approx
 from scipy.optimize import linprog
 
 from homerounds import Route, Schedule, Stop
-from homerounds.instances.instance import may_be_early
+from homerounds.instances.clients import successions
+from homerounds.instances.instance import may_be_early, span_of, windows_of
 from homerounds.instances.objective import term_weights
+from homerounds.instances.trips import trips_of
 from homerounds.validation import check
 from homerounds.validation.legs import Roads
 from tests.support.days import RULES, mixed_day, random_day
 from tests.support.effort import seeds
 
-UNTIMED_CAUSES = {"skills", "excluded", "pinned", "capacity", "max_km", "same_caregiver", "unserved", "no_road"}
-TIMED_TERMS = {"overtime_pay", "early_hours", "late_hours", "worst_late_hours"}
+UNTIMED_CAUSES = {
+    *("skills", "excluded", "pinned", "capacity", "max_km", "max_visits"),
+    *("same_caregiver", "different_caregivers", "unserved", "no_road"),
+}
+TIMED_TERMS = {"wages", "overtime_pay", "early_hours", "late_hours", "worst_late_hours"}
 # Each rule alone, and then in mixes.
-CASES = [(rule, seed) for rule in RULES for seed in seeds(1, 2)] + [("mixed", seed) for seed in seeds(24, 80)]
+CASES = [(rule, seed) for rule in RULES for seed in seeds(1, 2)] + [("mixed", seed) for seed in seeds(24, 100)]
+
+
+def near(cost, within=1e-4):
+    return approx(cost, abs=within, rel=within / 1000)
+
+
+def case_day(rule, seed):
+    return mixed_day(seed) if rule == "mixed" else random_day(seed, [rule])
 
 
 @functools.cache
 def solved_case(rule, seed):
-    instance = mixed_day(seed) if rule == "mixed" else random_day(seed, [rule])
+    instance = case_day(rule, seed)
     return instance, brute_force(instance)
 
 
+def shifts_of(instance):
+    return [(caregiver, trip) for caregiver in instance.caregivers for trip in trips_of(caregiver)]
+
+
 def all_orders(instance):
-    staff = range(len(instance.caregivers))
+    owners = [caregiver.id for caregiver, _ in shifts_of(instance)]
     teams = [
-        [*combinations(staff, visit.caregivers_needed), *([()] if visit.skip_cost is not None else [])]
+        [
+            team
+            for team in combinations(range(len(owners)), visit.caregivers_needed)
+            if len({owners[who] for who in team}) == len(team)
+        ]
+        + [()] * (visit.skip_cost is not None)
         for visit in instance.visits
     ]
     for choice in product(*teams):
-        shares = [[visit for visit, team in enumerate(choice) if who in team] for who in staff]
+        shares = [[visit for visit, team in enumerate(choice) if who in team] for who in range(len(owners))]
         for orders in product(*map(permutations, shares)):
             yield [list(order) for order in orders]
 
 
 def brute_force(instance):
     """The least cost of a complete plan; infinite if there is none."""
-    best = math.inf
-    for floor, orders in sorted((untimed_cost(instance, orders), orders) for orders in all_orders(instance)):
+    shifts, roads, best = shifts_of(instance), Roads(instance), math.inf
+
+    @functools.cache
+    def least(who, order):
+        return _least_time_cost(instance, *shifts[who], [instance.visits[visit] for visit in order], roads)
+
+    floors = ((sum(least(who, tuple(order)) for who, order in enumerate(it)), it) for it in all_orders(instance))
+    for floor, orders in sorted((floor + untimed_cost(instance, it), it) for floor, it in floors if floor < math.inf):
         if floor < best:
-            best = min(best, best_timed(instance, orders))
+            best = min(best, best_timed(instance, orders, best))
     return best
+
+
+def _least_time_cost(instance, caregiver, trip, visits, roads):
+    """Of one route with everything as soon as is allowed, and no waiting paid. It only saves LPs."""
+    if not visits:
+        return 0.0
+    weights, legs, now, late = term_weights(instance.objective), roads.legs(caregiver, visits), trip.start, 0.0
+    for visit, leg in zip(visits, legs, strict=False):
+        opens, closes = span_of(visit)
+        now = max(now + leg.minutes, 0 if may_be_early(instance, visit) else opens)
+        late += max(0.0, now - closes) / visit.caregivers_needed
+        now += visit.duration
+    busy = sum(leg.minutes for leg in legs) + sum(visit.duration for visit in visits)
+    pay = caregiver.per_hour * busy / 60 + caregiver.fixed_cost / (len(caregiver.shifts) or 1)
+    return math.inf if now > trip.end + 1 else weights["late_hours"] * late / 60 + weights["wages"] * pay - 1e-9
 
 
 def untimed_cost(instance, orders):
     routes = [
-        Route(caregiver=caregiver.id, visits=[Stop(id=instance.visits[visit].id, start=0) for visit in order])
-        for caregiver, order in zip(instance.caregivers, orders, strict=True)
+        Route(caregiver=caregiver.id, shift=trip.shift, visits=[Stop(id=instance.visits[v].id, start=0) for v in order])
+        for (caregiver, trip), order in zip(shifts_of(instance), orders, strict=True)
     ]
     verdict = check(instance, Schedule(routes=routes))
     if any(violation.cause in UNTIMED_CAUSES for violation in verdict.violations):
@@ -63,87 +108,125 @@ def untimed_cost(instance, orders):
     return sum(weights[term] * amount for term, amount in verdict.terms.items() if term not in TIMED_TERMS)
 
 
-def best_timed(instance, orders):
-    """The cost of these orders at their best times; infinite if they break a rule at any times."""
-    if untimed_cost(instance, orders) == math.inf:
+def best_timed(instance, orders, cutoff=math.inf):
+    """The cost of these orders at their best times; infinite if they break a rule at any times, or pass `cutoff`.
+
+    Windows and breaks' slots are chosen one by one. The LP without the later choices bounds all that follow.
+    """
+    if (untimed := untimed_cost(instance, orders)) == math.inf:
         return math.inf
-    slots = [
-        range(len(order) + 3) if order and caregiver.break_ else [None]
-        for caregiver, order in zip(instance.caregivers, orders, strict=True)
-    ]
-    best = math.inf
-    for choice in product(*slots):
-        if schedule := _timed(instance, orders, choice):
+    made = {visit for order in orders for visit in order}
+    choices = [(visit.id, windows_of(visit)) for n, visit in enumerate(instance.visits) if n in made and visit.windows]
+    for who, (_, trip) in enumerate(shifts_of(instance)):
+        choices += [((who, number), range(len(orders[who]) + 3)) for number in range(len(trip.breaks)) if orders[who]]
+
+    def search(chosen, best):
+        value, schedule = _timed(instance, orders, chosen)
+        if untimed + value >= best - 1e-9:
+            return best
+        if len(chosen) == len(choices):
             verdict = check(instance, schedule)
             assert verdict.valid, verdict.violations
-            best = min(best, verdict.objective)
-    return best
+            assert verdict.objective < untimed + value or verdict.objective == near(untimed + value)
+            return min(best, verdict.objective)
+        key, options = choices[len(chosen)]
+        for option in options:
+            if isinstance(key, str) or option >= chosen.get((key[0], key[1] - 1), 0):
+                best = search({**chosen, key: option}, best)
+        return best
+
+    return best if (best := search({}, cutoff)) < cutoff else math.inf
 
 
-def _timed(instance, orders, slots):
-    weights, roads = term_weights(instance.objective), Roads(instance)
-    costs, rows = {"worst": weights["worst_late_hours"] / 60}, []
+class _Program:
+    def __init__(self):
+        self.costs, self.rows = {}, []
 
-    def at_most(limit, plus=(), minus=()):
-        if limit is not None:
-            rows.append(({**dict.fromkeys(plus, 1), **dict.fromkeys(minus, -1)}, limit))
+    def at_most(self, limit, plus=(), minus=()):
+        if limit is not None and limit < math.inf:
+            self.rows.append(({**dict.fromkeys(plus, 1), **dict.fromkeys(minus, -1)}, limit))
+            self.costs |= {name: 0 for name in [*plus, *minus] if name not in self.costs}
 
-    made = {instance.visits[visit].id: instance.visits[visit] for order in orders for visit in order}
+    def solve(self):
+        matrix = np.array([[row.get(name, 0) for name in self.costs] for row, _ in self.rows])
+        result = linprog(list(self.costs.values()), matrix.reshape(-1, len(self.costs)), [row[1] for row in self.rows])
+        if not result.success:
+            return math.inf, None
+        return result.fun, dict(zip(self.costs, np.maximum(result.x, 0).tolist(), strict=True))
+
+
+def _timed(instance, orders, chosen):
+    """The least cost of the timed terms, and the schedule."""
+    weights, program, shifts = term_weights(instance.objective), _Program(), shifts_of(instance)
+    _visit_rows(program, instance, [instance.visits[visit] for order in orders for visit in order], chosen)
+    working = {who: [instance.visits[visit] for visit in order] for who, order in enumerate(orders) if order}
+    for who, visits in working.items():
+        _route_rows(program, who, shifts[who][1], visits, Roads(instance).legs(shifts[who][0], visits), chosen)
+    wages = 0
+    for caregiver in instance.caregivers:
+        if (own := [who for who in working if shifts[who][0] is caregiver]) or caregiver.on_duty:
+            wages += weights["wages"] * caregiver.fixed_cost
+            _hours_rows(program, caregiver, own, weights)
+    value, at = program.solve()
+    return wages + value, at and Schedule(
+        routes=[
+            Route(
+                caregiver=shifts[who][0].id,
+                shift=shifts[who][1].shift,
+                leaves=at[who, "out"],
+                returns=at[who, "back"],
+                break_starts=[at[who, number] for number in range(len(shifts[who][1].breaks))],
+                visits=[Stop(id=visit.id, start=at[visit.id]) for visit in visits],
+            )
+            for who, visits in working.items()
+        ]
+    )
+
+
+def _visit_rows(program, instance, visits, chosen):
+    weights, made, at_most = term_weights(instance.objective), {visit.id: visit for visit in visits}, program.at_most
+    program.costs["worst"] = weights["worst_late_hours"] / 60
     for name, visit in made.items():
-        costs |= {
-            name: 0,
-            (name, "early"): weights["early_hours"] / 60,
-            (name, "late"): weights["late_hours"] / 60,
-        }
-        at_most(-visit.earliest, minus=[name, (name, "early")] if may_be_early(instance, visit) else [name])
-        at_most(visit.latest, [name], [] if visit.may_be_late is False else [(name, "late")])
-        at_most(visit.latest, [name], ["worst"])
+        opens, closes = chosen.get(name, span_of(visit))
+        program.costs |= {(name, "early"): weights["early_hours"] / 60, (name, "late"): weights["late_hours"] / 60}
+        at_most(-opens, minus=[name, (name, "early")] if may_be_early(instance, visit) else [name])
+        at_most(closes, [name], [] if visit.may_be_late is False else [(name, "late")])
+        at_most(closes, [name], ["worst"])
     for link in instance.links:
         if link.first in made and link.second in made:
             at_most(-link.min_gap, [link.first], [link.second])
             at_most(link.max_gap, [link.second], [link.first])
-    working = [
-        (caregiver, [instance.visits[visit] for visit in order], slot)
-        for caregiver, order, slot in zip(instance.caregivers, orders, slots, strict=True)
-        if order
-    ]
-    for caregiver, visits, slot in working:
-        out, back, pause, extra = ((caregiver.id, what) for what in ("out", "back", "pause", "extra"))
-        costs |= {
-            out: 0,
-            back: 0,
-            pause: 0,
-            extra: weights["overtime_pay"] * caregiver.overtime_per_hour / 60,
-        }
-        at_most(-caregiver.shift_start, minus=[out])
-        at_most(caregiver.shift_end, [back])
-        at_most(caregiver.max_hours and caregiver.max_hours * 60, [back], [out])
-        at_most(caregiver.base_hours and caregiver.base_hours * 60, [back], [out, extra])
-        stops, care = [out, *(visit.id for visit in visits), back], [0, *(v.duration for v in visits), 0]
-        for leg, ends in enumerate(pairwise([caregiver, *visits, caregiver])):
-            rest = caregiver.break_.duration if slot == leg + 1 else 0
-            at_most(-care[leg] - roads.leg(*ends).minutes - rest, [stops[leg]], [stops[leg + 1]])
-        if slot is not None:
-            at_most(-caregiver.break_.earliest, minus=[pause])
-            at_most(caregiver.break_.latest, [pause])
-            if slot > 0:
-                at_most(-care[slot - 1], [stops[slot - 1]], [pause])
-            if slot < len(stops):
-                at_most(-caregiver.break_.duration, [pause], [stops[slot]])
-    matrix = np.array([[row.get(name, 0) for name in costs] for row, _ in rows]).reshape(-1, len(costs))
-    result = linprog(list(costs.values()), matrix, [limit for _, limit in rows])
-    if not result.success:
-        return None
-    at = dict(zip(costs, np.maximum(result.x, 0).tolist(), strict=True))
-    return Schedule(
-        routes=[
-            Route(
-                caregiver=caregiver.id,
-                leaves=at[caregiver.id, "out"],
-                returns=at[caregiver.id, "back"],
-                break_start=None if slot is None else at[caregiver.id, "pause"],
-                visits=[Stop(id=visit.id, start=at[visit.id]) for visit in visits],
-            )
-            for caregiver, visits, slot in working
-        ]
-    )
+    for sooner, later in successions(instance):
+        if sooner.id in made and later.id in made:
+            at_most(-sooner.duration, [sooner.id], [later.id])
+
+
+def _route_rows(program, who, trip, visits, legs, chosen):
+    at_most = program.at_most
+    stops, care = [(who, "out"), *(visit.id for visit in visits), (who, "back")], [0, *(v.duration for v in visits), 0]
+    at_most(-trip.start, minus=stops[:1])
+    at_most(trip.end, stops[-1:])
+    for number, leg in enumerate(legs):
+        rest = sum(pause.duration for n, pause in enumerate(trip.breaks) if chosen.get((who, n)) == number + 1)
+        at_most(-care[number] - leg.minutes - rest, [stops[number]], [stops[number + 1]])
+    for number, pause in enumerate(trip.breaks):
+        start, slot = (who, number), chosen.get((who, number))
+        at_most(-pause.earliest, minus=[start])
+        at_most(pause.latest, [start])
+        if number:
+            at_most(-trip.breaks[number - 1].duration, [(who, number - 1)], [start])
+        if slot is not None and slot > 0:
+            at_most(-care[slot - 1], [stops[slot - 1]], [start])
+        if slot is not None and slot < len(stops):
+            at_most(-pause.duration, [start], [stops[slot]])
+
+
+def _hours_rows(program, caregiver, shifts, weights):
+    paid, extra = (caregiver.id, "paid"), (caregiver.id, "extra")
+    premium = max(0, caregiver.overtime_per_hour - caregiver.per_hour)
+    program.costs |= {paid: weights["wages"] * caregiver.per_hour / 60, extra: weights["overtime_pay"] * premium / 60}
+    outs, backs = ([(who, end) for who in shifts] for end in ("out", "back"))
+    program.at_most(caregiver.max_hours and caregiver.max_hours * 60, backs, outs)
+    program.at_most(caregiver.base_hours and caregiver.base_hours * 60, backs, [*outs, extra])
+    program.at_most(0, backs, [*outs, paid])
+    program.at_most(-caregiver.min_hours * 60, minus=[paid])

@@ -4,7 +4,7 @@ import datetime
 import re
 import unicodedata
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from homerounds.formats.sheets.names import unit_of
@@ -51,6 +51,11 @@ def _plain(cell: Any) -> str:
 
 def text(cell: Any, _: Habits | None = None) -> str:
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
+
+
+def optional_text(cell: Any, _: Habits) -> str:
+    """Unlike plain text, it is left out where a cell says "-" or "n/a"."""
+    return text(cell)
 
 
 def names(cell: Any, _: Habits) -> list[str]:
@@ -194,6 +199,30 @@ def pause(cell: Any, habits: Habits) -> tuple[float, float, float]:
     if not (parts := re.fullmatch(r"(.+[-–~].+?)(?:\s*[,;(/]|\s+for|\s)\s*(\d[^)]*)\)?", _plain(cell))):
         raise ValueError("needs the range in which the break may start and its length, as 12:00-13:30 30 min")
     return *time_range(parts[1], habits), minutes(parts[2], Habits(all_small=True))
+
+
+def _parts(cell: Any, between: str) -> list[str]:
+    written = unicodedata.normalize("NFKC", str(cell)[:2000]).casefold()
+    return [part for part in map(str.strip, re.split(rf"[;|\n、&]|\b(?:and|or)\b|[或和]|{between}", written)) if part]
+
+
+def time_ranges(cell: Any, habits: Habits) -> list[tuple[float, float]]:
+    return [time_range(part, habits) for part in _parts(cell, r"[,/]") or [""]]
+
+
+def pauses(cell: Any, habits: Habits) -> list[tuple[float, float, float]]:
+    parts: list[str] = []
+    for part in _parts(cell, r"[,/](?=\s*\d[\d:.\sapm]*[-–~])") or [""]:
+        if parts and not re.search("[-–~]", part):
+            parts[-1] += f"; {part}"  # the length of the break before it
+        else:
+            parts.append(part)
+    return [pause(part, habits) for part in parts]
+
+
+def few_minutes(cell: Any, habits: Habits) -> float:
+    """For what is never meant in hours."""
+    return minutes(cell, replace(habits, unit=habits.unit or "minutes"))
 
 
 def _length(cell: Any) -> float | None:

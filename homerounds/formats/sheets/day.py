@@ -6,7 +6,7 @@ from typing import Any
 
 from homerounds.formats.parsing import parse_instance
 from homerounds.formats.sheets import names, people
-from homerounds.formats.sheets.extras import read_matrix, read_settings
+from homerounds.formats.sheets.extras import mode_name, read_matrix, read_modes, read_settings
 from homerounds.formats.sheets.loading import Sheet
 from homerounds.formats.sheets.people import Data, Directory
 from homerounds.formats.sheets.table import Table, find_header, read_table, warn
@@ -52,6 +52,7 @@ class _Assembly:
     def __init__(self, book: Book) -> None:
         self.book, self.tables = book, list[Table]()
         self.data: Data = {"visits": [], "caregivers": [], "links": [], "travel": {}}
+        self.mode_sheets: set[str] = set()
         self.origins: dict[tuple[str | int, ...], tuple[Table, int]] = {}
 
     def build(self, name: str, staff: Book | int | None, centre: tuple[float, float] | None) -> Instance:
@@ -66,10 +67,15 @@ class _Assembly:
             self.data["centre"] = {"lat": centre[0], "lon": centre[1]}
             self.origins.pop(("centre",), None)
         people.into_the_night(self.data["visits"], self.data["caregivers"])
+        people.join_clients(self.data["visits"])
+        self._add_travel()
         self._resolve_names()
-        self._add_matrices()
         for sheet in self.book.unnamed():
-            if sheet is not visit_sheet and names.squash(sheet.name) not in ("help", "notes", "说明"):
+            if (
+                sheet is not visit_sheet
+                and sheet.name not in self.mode_sheets
+                and names.squash(sheet.name) not in ("help", "notes", "说明")
+            ):
                 warn(f"{self.book.file}: sheet {sheet.name} is unknown and is ignored")
         return self._checked()
 
@@ -94,7 +100,9 @@ class _Assembly:
                 *table.problems, f"{table.title}there is no column duration, for how long each visit lasts"
             )
         people.tidy_rows(table, "visit")
-        if not table.headings.keys() & {"lat", "lon", "x", "y"} and not self.book.named("minutes"):
+        if not table.headings.keys() & {"lat", "lon", "x", "y"} and not (
+            self.book.named("minutes") or self.book.named("modes")
+        ):
             fix = "add columns lat and lon. Addresses are not looked up, since that would send them elsewhere"
             raise InputError(*table.problems, f"{table.title}the visits have no places; {fix}")
         for number, row in table.rows:
@@ -125,12 +133,15 @@ class _Assembly:
         table = self._table(staff or self.book, sheet, names.CAREGIVERS, people.CAREGIVER_READERS)
         people.tidy_rows(table, "caregiver")
         if re.search(r"hour|/\s*h|小时|时薪", wage := table.headings.get("fixed_cost", ""), re.IGNORECASE):
-            table.problems.append(f"{table.title}column {wage}: must be the wage for the whole day, not for an hour")
+            table.problems.append(
+                f"{table.title}column {wage}: must be the wage for the whole day, not for an hour; name it per_hour"
+            )
         on_a_plane = any("x" in visit for visit in self.data["visits"])
         for number, row in table.rows:
             caregiver = people.caregiver_data(row)
-            if on_a_plane and "home" in table.headings and {"lat", "lon"} == caregiver.get("home", {}).keys():
-                caregiver["home"] = dict(zip("xy", caregiver["home"].values(), strict=True))
+            for place in ("home", "end_place") if on_a_plane else ():
+                if place in table.headings and {"lat", "lon"} == caregiver.get(place, {}).keys():
+                    caregiver[place] = dict(zip("xy", caregiver[place].values(), strict=True))
             self._append("caregivers", caregiver, table, number)
 
     def _resolve_names(self) -> None:
@@ -138,20 +149,48 @@ class _Assembly:
         for item in self.data["visits"]:
             item |= {key: [caregiver(name) for name in item[key]] for key in ("excluded", "preferred") if key in item}
             item |= {key: caregiver(item[key]) for key in ("pinned",) if key in item}
+        for item in self.data["caregivers"]:
+            item |= {
+                key: mode_name(item[key], self.data["travel"].get("modes", ())) for key in ("mode",) if key in item
+            }
         for link in self.data["links"]:
             link |= {end: visit(link[end]) for end in ("first", "second")}
 
-    def _add_matrices(self) -> None:
-        travel, directory = self.data["travel"], Directory(self.data["visits"] + self.data["caregivers"])
+    def _add_travel(self) -> None:
         for role in ("minutes", "km"):
             if sheet := self.book.named(role):
                 if names.identify(sheet.name, names.SHEETS)[1] not in (None, "minutes"):
                     raise InputError(f"{self.book.file}: sheet {sheet.name}: a matrix must be in minutes or in km")
-                table, legs = read_matrix(self.book.file, sheet, directory, role == "minutes")
-                self.tables.append(table)
-                if legs.keys() != set(places := travel.setdefault("places", list(legs))):
-                    table.problems.append(f"{table.title}must have the same places as the sheet of minutes")
-                travel[role] = [[legs.get(a, {}).get(b) or 0.0 for b in places] for a in places]
+                self.data["travel"][role] = self._matrix(sheet, role)
+        if not (sheet := self.book.named("modes")):
+            return
+        table, modes = read_modes(self.book.file, sheet)
+        self.tables.append(table)
+        sheets = {names.squash(other.name): other for other in self.book.sheets if other.rows}
+        for name, (number, mode) in modes.items():
+            self.data["travel"].setdefault("modes", {})[name], self.origins["travel", "modes", name] = (
+                mode,
+                (table, number),
+            )
+            for role in [role for role in ("minutes", "km") if role in mode]:
+                if own := sheets.get(names.squash(written := mode.pop(role))):
+                    mode[role] = self._matrix(own, role)
+                    self.mode_sheets.add(own.name)
+                else:
+                    table.problems.append(f"{table.place(number, role)}: there is no sheet {written!r:.60}")
+
+    def _matrix(self, sheet: Sheet, role: str) -> list[list[float]]:
+        clients = [{"id": visit["client"]} for visit in self.data["visits"] if "client" in visit]
+        visits = [
+            {key: value for key, value in it.items() if key != "name" or "client" not in it}
+            for it in self.data["visits"]
+        ]
+        directory = Directory(visits + clients + self.data["caregivers"])
+        table, legs = read_matrix(self.book.file, sheet, directory, role == "minutes")
+        self.tables.append(table)
+        if legs.keys() != set(places := self.data["travel"].setdefault("places", list(legs))):
+            table.problems.append(f"{table.title}must have the same places as the sheet of minutes")
+        return [[legs.get(a, {}).get(b) or 0.0 for b in places] for a in places]
 
     def _checked(self) -> Instance:
         problems = [problem for table in self.tables for problem in table.problems]
@@ -166,11 +205,12 @@ class _Assembly:
         return instance
 
     def _locate(self, where: tuple[str | int, ...], _: Any) -> str:
-        for length in (2, 1):
+        for length in (3, 2, 1):
             if origin := self.origins.get(where[:length]):
                 table, row = origin
-                name = "_".join(key for key in where[length:] if isinstance(key, str))
-                whole_place = name in ("", "home") and any(number == row for number, _ in table.faulty)
+                keys = [key for key in where[length:] if isinstance(key, str)]
+                name = keys[0] if keys[:1] in (["shifts"], ["breaks"]) else "_".join(keys).replace("end_place_", "end_")
+                whole_place = name in ("", "home", "end_place") and any(number == row for number, _ in table.faulty)
                 return _FOLLOWS if (row, name) in table.faulty or whole_place else table.place(row, name or None)
         if origin := self.origins.get(("setting", where[-1])):
             return origin[0].place(origin[1])

@@ -1,13 +1,14 @@
-"""The optional sheets of a workbook: settings, and travel matrices."""
+"""The optional sheets of a workbook: settings, modes and travel matrices."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from homerounds.formats.sheets import cells
 from homerounds.formats.sheets.cells import Habits
 from homerounds.formats.sheets.loading import Sheet
-from homerounds.formats.sheets.names import SETTINGS, identify, squash
+from homerounds.formats.sheets.names import MODES, SETTINGS, USUAL_MODES, identify, squash
 from homerounds.formats.sheets.people import Data, Directory, is_centre
-from homerounds.formats.sheets.table import Reader, Table, title_of, warn
+from homerounds.formats.sheets.table import Reader, Table, read_table, title_of, warn
 from homerounds.instances.errors import did_you_mean
 from homerounds.instances.instance import CENTRE
 from homerounds.instances.objective import TERMS
@@ -51,10 +52,33 @@ def _settings_data(values: Data) -> Data:
     objective["preset"] = values.get("preset", "agency").casefold()
     objective["weights"] = {term: values[term] for term in TERMS if term in values}
     objective["beta"] = [values.get(name, default) for name, default in zip(_PAPER, (0.5, 0.3, 0.2), strict=False)]
-    data: Data = {name: values[name] for name in ("name", "notes", "date") if name in values}
+    data: Data = {name: values[name] for name in ("name", "notes", "date", "time_zone") if name in values}
     data |= {"objective": objective, "travel": {name: values[name] for name in ("speed_kmh",) if name in values}}
     centre = values.get("centre", (values.get("centre_lat"), values.get("centre_lon")))
     return data | ({} if centre == (None, None) else {"centre": {"lat": centre[0], "lon": centre[1]}})
+
+
+def mode_name(written: str, declared: Iterable[str]) -> str:
+    """A mode of the sheet Modes in any letter case, or else a usual one by any of its names."""
+    if written in declared:
+        return written
+    return (
+        {squash(name): name for name in declared}.get(squash(written)) or identify(written, USUAL_MODES)[0] or written
+    )
+
+
+def read_modes(file: str, sheet: Sheet) -> tuple[Table, dict[str, tuple[int, Data]]]:
+    """Each mode's row number and fields. Its `minutes` and `km` are still the names of sheets."""
+    readers: dict[str, Reader] = {"mode": cells.text, "speed_kmh": cells.number, "parking_minutes": cells.few_minutes}
+    table, modes = read_table(file, sheet, MODES, readers), dict[str, tuple[int, Data]]()
+    for number, row in table.rows:
+        written = row.pop("mode", "")
+        name = squash(written) if squash(written) in USUAL_MODES else written
+        if not name or name in modes:
+            table.problems.append(f"{table.place(number, 'mode')}: each row needs a mode of its own")
+        else:
+            modes[name] = number, row
+    return table, modes
 
 
 def read_matrix(

@@ -16,7 +16,8 @@ _LAT, _LON = "latitude|纬度", "longitude|lng|long|经度"
 VISITS: Synonyms = {
     **_TEXT,
     "id": "visit|visit id|patient id|client id|ref|reference|code|no|number|#|编号|序号|患者编号|客户编号|访视编号",
-    "name": "patient|patient name|client|client name|full name|姓名|名称|患者|患者姓名|客户|客户姓名|老人姓名",
+    "name": "patient|patient name|client name|full name|姓名|名称|患者|患者姓名|客户|客户姓名|老人姓名",
+    "client": "所属客户|服务对象",
     "lat": _LAT,
     "lon": _LON,
     "x": "x coordinate|横坐标|x坐标",
@@ -27,6 +28,8 @@ VISITS: Synonyms = {
     "latest": "latest start|latest time|window end|time window end|to|until|end|end time|closes|not after|due|"
     "due time|最晚|最晚时间|最晚开始|最晚开始时间|最晚服务时间|最迟|最迟时间|最迟开始时间|结束时间|时间窗结束",
     "window": "time window|time slot|slot|时间窗|时间窗口|时间段",
+    "windows": "time windows|time slots|slots|可选时间窗",
+    "parking_minutes": "parking|parking time|停车时间|停车",
     "duration": "minutes|mins|length|visit length|visit duration|service time|service duration|care time|"
     "时长|服务时长|服务时间|护理时长|持续时间",
     "may_be_early": "can be early|early allowed|可提前|可早到|允许提前",
@@ -44,8 +47,9 @@ VISITS: Synonyms = {
     "min_gap": "minimum gap|最小间隔",
     "max_gap": "maximum gap|最大间隔",
     "same_caregiver_allowed": "可同一人|允许同一人|允许同一护理员",
+    "same_caregiver": "same carer|必须同一人|同一护理员",
 }
-LINK_FIELDS = ("first", "second", "min_gap", "max_gap", "same_caregiver_allowed")
+LINK_FIELDS = ("first", "second", "min_gap", "max_gap", "same_caregiver_allowed", "same_caregiver")
 LINKS: Synonyms = {field: VISITS[field] for field in LINK_FIELDS} | {
     "first": "first visit|前序",
     "second": "second visit|后续",
@@ -63,6 +67,19 @@ CAREGIVERS: Synonyms = {
     "shift_start": "start|start time|from|available from|shift from|上班|上班时间|班次开始|开始时间",
     "shift_end": "end|end time|to|until|finish|available until|available to|shift to|下班|下班时间|班次结束|结束时间",
     "shift": "shift hours|班次",
+    "shifts": "split shift|split shifts|多班次",
+    "mode": "travel mode|mode of travel|出行方式|交通方式",
+    "per_hour": "hourly rate|hourly pay|hourly wage|pay per hour|rate per hour|wage per hour|时薪",
+    "min_hours": "minimum hours|minimum paid hours|最低工时|保底工时",
+    "max_visits": "maximum visits|most visits|最多访视数|最大访视数",
+    "on_duty": "值班|在岗",
+    "open_start": "starts at first visit|从首个访视开始",
+    "open_end": "ends at last visit|在末个访视结束",
+    "end_place": "end coordinates|终点坐标",
+    "end_lat": "end latitude|end place lat|终点纬度",
+    "end_lon": "end longitude|end lng|end place lon|终点经度",
+    "end_x": "end place x",
+    "end_y": "end place y",
     "home": "home coordinates|家坐标|家庭坐标",
     "home_lat": f"lat|home latitude|家纬度|家庭纬度|住址纬度|{_LAT}",
     "home_lon": f"lon|home longitude|home lng|家经度|家庭经度|住址经度|{_LON}",
@@ -70,9 +87,23 @@ CAREGIVERS: Synonyms = {
     "home_y": "y|纵坐标",
     "capacity": "max load|容量|载量|最大负载",
     "break": "lunch|lunch break|休息|午休",
+    "breaks": "多次休息",
     "break_earliest": "break from|lunch from|lunch earliest|休息最早|休息最早时间|午休最早",
     "break_latest": "break to|break until|lunch until|lunch latest|休息最晚|休息最晚时间|午休最晚",
     "break_duration": "break minutes|break length|lunch duration|lunch minutes|休息时长|午休时长",
+}
+MODES: Synonyms = {
+    "mode": "name|出行方式|交通方式|名称",
+    "speed_kmh": "speed|速度",
+    "parking_minutes": VISITS["parking_minutes"],
+    "minutes": "",
+    "km": "",
+}
+# What people write for the modes that need no declaring.
+USUAL_MODES: Synonyms = {
+    "car": "drive|drives|driver|driving|by car|开车|汽车|驾车",
+    "bike": "bicycle|cycle|cycles|cycling|cyclist|by bike|自行车|骑车|骑行",
+    "foot": "walk|walks|walker|walking|on foot|步行|走路",
 }
 PLAN: Synonyms = {
     "caregiver": "caregiver id|carer|staff|护理员|护理员编号|工号",
@@ -89,6 +120,7 @@ SETTINGS: Synonyms = {
     "date": "day|日期",
     "preset": "objective|预设|目标",
     "speed_kmh": "speed|速度|车速",
+    "time_zone": "时区",
     "centre": "center|中心",
     "centre_lat": "center lat|中心纬度",
     "centre_lon": "center lon|中心经度",
@@ -97,6 +129,7 @@ SHEETS: Synonyms = {
     "visits": "visit|patients|clients|访视|访问|患者|客户|上门服务",
     "caregivers": "caregiver|staff|carers|nurses|护理员|护理人员|医护人员|员工|人员",
     "links": "link|关联|关联访视",
+    "modes": "travel modes|出行方式|交通方式",
     "settings": "setting|options|设置|参数",
     "minutes": "travel|matrix|travel matrix|travel minutes|travel time|travel times|行程时间|时间矩阵|行程",
     "km": "travel km|distance|distances|距离|距离矩阵",

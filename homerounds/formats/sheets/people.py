@@ -16,7 +16,7 @@ LINK_READERS: dict[str, Reader] = {
     "second": cells.names,
     "min_gap": cells.minutes,
     "max_gap": cells.minutes,
-    "same_caregiver_allowed": cells.yes_or_no,
+    **dict.fromkeys(("same_caregiver_allowed", "same_caregiver"), cells.yes_or_no),
 }
 VISIT_READERS: dict[str, Reader] = {
     "id": cells.text,
@@ -24,7 +24,9 @@ VISIT_READERS: dict[str, Reader] = {
     **dict.fromkeys(("lat", "lon", "x", "y"), cells.coordinate),
     "coordinates": cells.coordinates,
     **dict.fromkeys(("earliest", "latest"), cells.time),
-    "window": cells.time_range,
+    **dict.fromkeys(("window", "windows"), cells.time_ranges),
+    "client": cells.optional_text,
+    "parking_minutes": cells.few_minutes,
     **dict.fromkeys(("may_be_early", "may_be_late"), cells.yes_or_no),
     "skills": cells.skills,
     **dict.fromkeys(("load", "skip_cost"), cells.number),
@@ -35,12 +37,16 @@ VISIT_READERS: dict[str, Reader] = {
 CAREGIVER_READERS: dict[str, Reader] = {
     "id": cells.text,
     **dict.fromkeys(("shift_start", "shift_end", "break_earliest", "break_latest"), cells.time),
-    **dict.fromkeys(("fixed_cost", "overtime_per_hour", "max_km", "capacity"), cells.number),
-    **dict.fromkeys(("base_hours", "max_hours"), cells.hours),
+    **dict.fromkeys(("fixed_cost", "per_hour", "overtime_per_hour", "max_km", "capacity"), cells.number),
+    **dict.fromkeys(("min_hours", "base_hours", "max_hours"), cells.hours),
     **dict.fromkeys(("home_lat", "home_lon", "home_x", "home_y"), cells.coordinate),
-    "shift": cells.time_range,
-    "home": cells.coordinates,
-    "break": cells.pause,
+    **dict.fromkeys(("end_lat", "end_lon", "end_x", "end_y"), cells.coordinate),
+    **dict.fromkeys(("shift", "shifts"), cells.time_ranges),
+    **dict.fromkeys(("home", "end_place"), cells.coordinates),
+    **dict.fromkeys(("break", "breaks"), cells.pauses),
+    **dict.fromkeys(("open_start", "open_end", "on_duty"), cells.yes_or_no),
+    "mode": cells.optional_text,
+    "max_visits": cells.whole_number,
     "break_duration": cells.minutes,
     "skills": cells.skills,
 }
@@ -50,8 +56,11 @@ _COMBINED = {
     "window": ("earliest", "latest"),
     "shift": ("shift_start", "shift_end"),
     "home": ("home_lat", "home_lon"),
+    "end_place": ("end_lat", "end_lon"),
     "break": ("break_earliest", "break_latest", "break_duration"),
 }
+_PLURALS = {"window": "windows", "shift": "shifts", "break": "breaks"}  # either column may hold one or several
+_GROUPS = {"home": "home", "end": "end_place", "break": "break"}
 
 
 def is_centre(name: object) -> bool:
@@ -61,6 +70,17 @@ def is_centre(name: object) -> bool:
 def tidy_rows(table: Table, prefix: str) -> None:
     """Spread combined cells over their fields, and give ids to a table that has no column for them."""
     for number, row in table.rows:
+        for one, several in ((one, several) for one, several in _PLURALS.items() if one in row):
+            if len(row[one]) == 1:
+                row[one] = row[one][0]
+            elif several in row:
+                table.problems.append(f"{table.place(number, one)}: {several} is given too; keep one of them")
+                del row[one]
+            else:
+                row[several] = row.pop(one)
+                table.headings.setdefault(several, table.headings[one])
+        if "client" in row and "name" not in table.headings:
+            row["name"] = row["client"]
         for combined in _COMBINED.keys() & row.keys():
             if clash := row.keys() & _COMBINED[combined]:
                 table.problems.append(f"{table.place(number, combined)}: {min(clash)} is given too; keep one of them")
@@ -76,26 +96,48 @@ def tidy_rows(table: Table, prefix: str) -> None:
 
 def visit_data(row: Data) -> Data:
     visit = {name: value for name, value in row.items() if name not in LINK_FIELDS}
-    _run_past_midnight(visit, "earliest", "latest", longest=12 * 60 if visit.get("earliest", 0) >= 18 * 60 else 8 * 60)
+    _end_window(visit)
+    if "windows" in visit:
+        windows = [_end_window(dict(zip(("earliest", "latest"), window, strict=True))) for window in visit["windows"]]
+        visit["windows"] = [list(window.values()) for window in windows]
     if cells.is_blank(visit.get("pinned")):
         del visit["pinned"]
     return visit
 
 
+def _end_window(window: Data) -> Data:
+    _run_past_midnight(
+        window, "earliest", "latest", longest=12 * 60 if window.get("earliest", 0) >= 18 * 60 else 8 * 60
+    )
+    return window
+
+
 def caregiver_data(row: Data) -> Data:
     caregiver: Data = {}
     for name, value in row.items():
-        group, _, part = name.partition("_")
-        if group in ("home", "break"):
-            caregiver.setdefault(group, {})[part] = value
+        prefix, _, part = name.partition("_")
+        if prefix in _GROUPS:
+            caregiver.setdefault(_GROUPS[prefix], {})[part] = value
         else:
             caregiver[name] = value
+    for several, keys in (("shifts", ("start", "end")), ("breaks", ("earliest", "latest", "duration"))):
+        if several in caregiver:
+            caregiver[several] = [dict(zip(keys, item, strict=True)) for item in caregiver[several]]
     _run_past_midnight(caregiver, "shift_start", "shift_end", longest=14 * 60)
-    pause = caregiver.get("break", {})
-    _run_past_midnight(pause, "earliest", "latest", longest=8 * 60)
-    if {"earliest", "latest"} <= pause.keys() and pause["earliest"] + DAY < caregiver.get("shift_end", 0):
-        pause["earliest"], pause["latest"] = pause["earliest"] + DAY, pause["latest"] + DAY  # a night shift's break
+    for shift in caregiver.get("shifts", ()):
+        _run_past_midnight(shift, "start", "end", longest=14 * 60)
+    for pause in [caregiver.get("break", {}), *caregiver.get("breaks", ())]:
+        _run_past_midnight(pause, "earliest", "latest", longest=8 * 60)
+        if {"earliest", "latest"} <= pause.keys() and pause["earliest"] + DAY < _working_span(caregiver)[1]:
+            pause["earliest"], pause["latest"] = pause["earliest"] + DAY, pause["latest"] + DAY  # a night shift's break
     return caregiver
+
+
+def _working_span(caregiver: Data) -> tuple[float, float]:
+    shifts = caregiver.get("shifts") or [
+        {"start": caregiver.get("shift_start", 0), "end": caregiver.get("shift_end", 0)}
+    ]
+    return min(shift["start"] for shift in shifts), max(shift["end"] for shift in shifts)
 
 
 def _run_past_midnight(item: Data, opens: str, closes: str, longest: float) -> None:
@@ -107,16 +149,25 @@ def _run_past_midnight(item: Data, opens: str, closes: str, longest: float) -> N
 
 def into_the_night(visits: list[Data], caregivers: list[Data]) -> None:
     """If everyone works a night shift, a window that closes before any shift begins is on the next day."""
-    if caregivers and all(caregiver.get("shift_end", 0) > DAY for caregiver in caregivers):
-        begins = min(caregiver.get("shift_start", 0) for caregiver in caregivers)
-        ends = max(caregiver["shift_end"] for caregiver in caregivers)
-        for visit in visits:
-            if (
-                "earliest" in visit
-                and visit.get("latest", visit["earliest"]) < begins
-                and visit["earliest"] + DAY < ends
-            ):
-                visit.update({side: visit[side] + DAY for side in ("earliest", "latest") if side in visit})
+    spans = [_working_span(caregiver) for caregiver in caregivers]
+    if not spans or any(end <= DAY for _, end in spans):
+        return
+    begins, ends = min(start for start, _ in spans), max(end for _, end in spans)
+    for visit in visits:
+        opens: float = visit.get("earliest", ends)
+        if visit.get("latest", opens) < begins and opens + DAY < ends:
+            visit.update({side: visit[side] + DAY for side in ("earliest", "latest") if side in visit})
+        for window in visit.get("windows", ()):
+            if window[1] < begins and window[0] + DAY < ends:
+                window[:] = window[0] + DAY, window[1] + DAY
+
+
+def join_clients(visits: list[Data]) -> None:
+    """Names that differ only in case or spacing are one client, spelt as they first are."""
+    spellings: dict[str, str] = {}
+    for visit in visits:
+        if "client" in visit:
+            visit["client"] = spellings.setdefault(" ".join(visit["client"].casefold().split()), visit["client"])
 
 
 def link_data(table: Table, number: int, row: Data) -> list[Data]:
@@ -127,7 +178,7 @@ def link_data(table: Table, number: int, row: Data) -> list[Data]:
         pairs = [(first, row["id"]) for first in firsts] + [(row["id"], second) for second in seconds]
     else:
         pairs = [(first, second) for first in firsts for second in seconds]
-    if not pairs and (firsts or seconds or terms.keys() - {"same_caregiver_allowed"}):
+    if not pairs and (firsts or seconds or terms.get("same_caregiver") or terms.keys() & {"min_gap", "max_gap"}):
         table.problems.append(f"{table.place(number, 'second' if firsts else 'first')}: the link needs a visit here")
     return [{"first": first, "second": second, **terms} for first, second in pairs]
 

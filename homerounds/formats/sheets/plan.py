@@ -1,5 +1,6 @@
 """A plan from a workbook or CSV file, which a coordinator may have changed by hand."""
 
+from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
@@ -9,8 +10,9 @@ from homerounds.formats.sheets.day import Book
 from homerounds.formats.sheets.people import Data, Directory
 from homerounds.formats.sheets.table import Reader, read_table
 from homerounds.instances.errors import InputError
-from homerounds.instances.instance import Instance
+from homerounds.instances.instance import Instance, span_of
 from homerounds.instances.schedule import Route, Schedule, Stop
+from homerounds.instances.trips import by_shift
 
 _READERS: dict[str, Reader] = {
     "caregiver": cells.text,
@@ -39,8 +41,8 @@ def read_plan(book: Book, instance: Instance | None) -> Schedule:
         for group in ("visits", "caregivers")
     )
     rows: dict[str, list[Data]] = {}
-    breaks: dict[str, float | None] = {}
-    departures: dict[str, float | None] = {}
+    breaks: dict[str, list[float]] = {}
+    departures: dict[str, list[float]] = {}
     for who, run in groupby(
         (row for _, row in table.rows), lambda row: "caregiver" in row and caregiver_id(row["caregiver"])
     ):
@@ -49,22 +51,36 @@ def read_plan(book: Book, instance: Instance | None) -> Schedule:
             if "visit" in row:
                 stop = {"visit": visit_id(row["visit"]), "start": _start(row), "run": together}
                 rows.setdefault(str(who), []).append(row | stop)
-            elif row.get("name") == "break":
-                breaks[str(who)] = _start(row)
-            elif row.get("name") == "leave" and (_start(row) or 0) < row.get("replanned_at", 0):
-                departures[str(who)] = _start(row)
-    opens = {visit.id: visit.earliest for visit in instance.visits} if instance else {}
+            elif row.get("name") == "break" and (start := _start(row)) is not None:
+                breaks.setdefault(str(who), []).append(start)
+            elif (
+                row.get("name") == "leave" and (start := _start(row)) is not None and start < row.get("replanned_at", 0)
+            ):
+                departures.setdefault(str(who), []).append(start)
+    opens = {visit.id: span_of(visit)[0] for visit in instance.visits} if instance else {}
     routes = [
         Route(
             caregiver=who,
-            leaves=departures.get(who),
-            break_start=breaks.get(who),
+            break_start=breaks[who][0] if len(breaks.get(who, ())) == 1 else None,
+            break_starts=tuple(breaks[who]) if len(breaks.get(who, ())) > 1 else (),
             visits=tuple(Stop(id=stop["visit"], start=stop["start"]) for stop in _in_order(stops, opens)),
         )
         for who, stops in rows.items()
     ]
     replanned_at = max((row["replanned_at"] for _, row in table.rows if row.get("replanned_at", -1) >= 0), default=None)
-    return parse_schedule({"routes": routes, "replanned_at": replanned_at})
+    schedule = parse_schedule({"routes": routes, "replanned_at": replanned_at})
+    routes = list(by_shift(instance, schedule).routes if instance else routes)
+    return schedule.model_copy(update={"routes": tuple(_with_departures(routes, departures))})
+
+
+def _with_departures(routes: list[Route], departures: dict[str, list[float]]) -> Iterator[Route]:
+    """One caregiver's routes and departures are both in order of time."""
+    for who, own in groupby(routes, lambda route: route.caregiver):
+        times = sorted(departures.get(who, ()))
+        for route in own:
+            first = route.visits[0].start
+            is_its_own = times and (route.shift is None or first is None or times[0] <= first)
+            yield route.model_copy(update={"leaves": times.pop(0)}) if is_its_own else route
 
 
 def _start(row: Data) -> float | None:

@@ -14,7 +14,7 @@ from homerounds.formats.sheets.names import Synonyms, identify, squash
 from homerounds.instances.errors import InputError, InputWarning, did_you_mean
 
 Reader = Callable[[Any, Habits], Any]
-_TIMES = (cells.time, cells.time_range)
+_TIMES = (cells.time, cells.time_ranges)
 _TOTALS = ("total", "totals", "subtotal", "grandtotal", "合计", "总计")
 _MOST_DOUBTS = 3  # for one column
 

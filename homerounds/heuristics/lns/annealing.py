@@ -2,16 +2,17 @@
 
 import math
 
+from homerounds.heuristics.lns.handover import withdraw_invitations
 from homerounds.heuristics.lns.perturbation import perturb
 from homerounds.heuristics.lns.recreate import BROKEN, DONE, recreate
 from homerounds.heuristics.lns.search import Search, accept, guiding_cost, keep_if_best, reject
 from homerounds.heuristics.lns.staff_trials import begin_staff_trial, is_staff_trial_due, review_staff_trial
 from homerounds.heuristics.random_numbers import uniform
-from homerounds.routing.day import Day
 from homerounds.routing.jit.decorators import entry, inlined
 from homerounds.routing.jit.index_set import add, clear, members
 from homerounds.routing.plan import UNSERVED
 from homerounds.routing.propagation import retime
+from homerounds.routing.records import Day
 from homerounds.routing.route_pool import add_to_pool
 
 # The first step of a staff trial is taken even if it leaves out so many visits.
@@ -50,6 +51,7 @@ def _step(day: Day, search: Search) -> None:
     state.steps += 1
     clear(search.removed)
     clear(search.ruined)
+    withdraw_invitations(search)
     threshold = state.cost - state.temperature * math.log(1 - uniform(search.rng))
     if state.built < len(search.building_order):
         if search.work.plan.locations[search.building_order[state.built]].route == UNSERVED:

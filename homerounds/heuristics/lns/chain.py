@@ -13,11 +13,11 @@ from homerounds.heuristics.lns.decomposition import Mask, confine, take_over
 from homerounds.heuristics.lns.neighbours import Neighbours
 from homerounds.heuristics.lns.search import new_search
 from homerounds.heuristics.random_numbers import new_rng
-from homerounds.instances.tables import TimedRoute
 from homerounds.routing.budget import Budget
-from homerounds.routing.day import Day
 from homerounds.routing.evaluation import load, load_timed
 from homerounds.routing.plan import Plan
+from homerounds.routing.records import Day
+from homerounds.routing.routes import TimedRoute
 
 LEVELS = 60  # of temperature in a cooling
 _FIRST_RATE = 1000.0  # steps a second, until it is measured
@@ -32,7 +32,7 @@ class Chain:
         self.day, self.search = day, new_search(day, neighbours, new_rng(seed, stream), longest)
         self.state = self.search.state
         self.steps, self.rate = 0, _FIRST_RATE
-        self._all_routes, self._all_tasks = np.ones(len(day.staff), bool), np.ones(day.rules["tasks"], bool)
+        self._all_routes, self._all_tasks = np.ones(len(day.shifts), bool), np.ones(day.rules["tasks"], bool)
 
     @property
     def best_cost(self) -> float:
@@ -65,7 +65,7 @@ class Chain:
         """A few steps for a chain that has had no time for any, if its first plan leaves out required visits."""
         self.state["temperature"] = 0
         given_up = time.monotonic() + max(budget.seconds_left, _REPAIR_SECONDS)
-        while self.best_cost >= self.day.rules["missing_penalty"] and self.steps < _REPAIR_STEPS:
+        while self.best_cost >= self.day.rules["complete_below"] and self.steps < _REPAIR_STEPS:
             if time.monotonic() > given_up:
                 return
             self.walk(_REPAIR_BATCH)

@@ -7,14 +7,14 @@ whole plan and so prices its ties to the other parts, but changes the orders of 
 import numpy as np
 from numpy.typing import NDArray
 
-from homerounds.heuristics.lns.neighbours import window_middles
+from homerounds.heuristics.lns.neighbours import usual_mode, window_middles
 from homerounds.heuristics.lns.search import Search, accept, keep_if_best, reject
 from homerounds.instances.tables import Floats, Integers
-from homerounds.routing.day import Day
 from homerounds.routing.jit.decorators import entry
 from homerounds.routing.jit.index_set import add, clear, contains
 from homerounds.routing.plan import UNSERVED, Plan, copy_route
 from homerounds.routing.propagation import retime
+from homerounds.routing.records import Day
 from homerounds.routing.workspace import touch
 
 Mask = NDArray[np.bool_]
@@ -22,10 +22,10 @@ Mask = NDArray[np.bool_]
 
 def split(day: Day, plan: Plan, parts: int, rng: np.random.Generator) -> tuple[Integers, Integers]:
     """The part of each route and of each task. Parts are cut in two along a random axis until there are enough."""
-    count, staff = int(day.rules["tasks"]), len(day.staff)
+    count, staff = int(day.rules["tasks"]), len(day.shifts)
     firsts, routes = day.tasks["first_seat"][:count], plan.locations["route"][:count]
-    # What moves as one: a route, or a visit that is left out.
-    units = np.where(routes == UNSERVED, staff + firsts, routes)
+    # What moves as one: a caregiver's routes, or a visit that is left out.
+    units = np.where(routes == UNSERVED, staff + firsts, day.shifts["first_shift"][routes])
     sizes = np.bincount(units, minlength=staff + count)
     part_of, pending = np.zeros(staff + count, np.int64), [(0, parts)]
     while pending:
@@ -40,13 +40,15 @@ def split(day: Day, plan: Plan, parts: int, rng: np.random.Generator) -> tuple[I
             beyond[idle] = rng.random(idle.sum()) > (number // 2) / number
             part_of[inside[beyond]] = first + number // 2
             pending += [(first, number // 2), (first + number // 2, number - number // 2)]
-    return part_of[:staff], part_of[units]
+    return part_of[day.shifts["first_shift"]], part_of[units]
 
 
 def _axis(day: Day, poles: Integers) -> Floats:
     """How much nearer each task is to the second pole than to the first, by travel and window."""
     places, middles = day.tasks["place"][: day.rules["tasks"]], window_middles(day)
-    one, other = (day.minutes[places[pole], places] + np.abs(middles - middles[pole]) for pole in poles)
+    one, other = (
+        day.minutes[usual_mode(day), places[pole], places] + np.abs(middles - middles[pole]) for pole in poles
+    )
     return one - other
 
 

@@ -10,10 +10,10 @@ from homerounds.heuristics.lns.chain import LEVELS, Chain
 from homerounds.heuristics.lns.cooling import Cooling, Pace
 from homerounds.heuristics.lns.decomposition import split, take_over
 from homerounds.heuristics.lns.neighbours import find_neighbours
-from homerounds.instances.tables import TimedRoute, longest_route
 from homerounds.routing.budget import Budget
-from homerounds.routing.day import Day
 from homerounds.routing.evaluation import timed_routes
+from homerounds.routing.records import Day
+from homerounds.routing.routes import TimedRoute, longest_route
 
 _FIRST_RUN = 0.02  # of the search: a quick cooling, for an early plan and to measure the rate of steps
 _MOST_ROUNDS = 200
@@ -29,7 +29,7 @@ _LEAST_SPLITS = 4
 def search_by_ruin(day: Day, effort: Effort, start: Sequence[TimedRoute]) -> Found:
     neighbours = find_neighbours(day)
     chains = [Chain(day, neighbours, effort.seed, stream, longest_route(start)) for stream in range(effort.threads)]
-    trace = Trace(effort, day.rules["missing_penalty"])
+    trace = Trace(effort, day.rules["complete_below"])
     in_parallel(lambda chain: chain.build(start, effort.budget), chains, effort.budget)
     trace.note(0, min(chain.best_cost for chain in chains))
     _Annealing(day, chains, Pace(effort, trace), effort.seed).run()

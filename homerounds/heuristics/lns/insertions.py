@@ -5,12 +5,15 @@ import numpy as np
 from homerounds.heuristics.lns.neighbours import BY_TRAVEL_AND_WINDOW
 from homerounds.heuristics.lns.search import IMPROVEMENT, Search, has_many_routes
 from homerounds.heuristics.random_numbers import uniform
-from homerounds.routing.day import EPSILON, Day
+from homerounds.instances.tables import NONE
+from homerounds.routing.caregivers import is_called_in, other_shifts, sums_of
+from homerounds.routing.continuity import first_with_seat
 from homerounds.routing.insertion_cost import added_time_cost
 from homerounds.routing.jit.decorators import Row, compiled, inlined
 from homerounds.routing.jit.index_set import add, clear, contains, members
 from homerounds.routing.plan import NOBODY, UNSERVED, Plan
-from homerounds.routing.ties import has_rival_on, tied_limits
+from homerounds.routing.records import EPSILON, Day
+from homerounds.routing.ties import is_barred_by_ties, tied_limits
 from homerounds.routing.totals import km_deviation, range_of_others, worst_lateness
 from homerounds.routing.workspace import end_trial, has_room, total_of
 
@@ -22,7 +25,7 @@ _MARGIN = EPSILON / 2
 
 @compiled
 def cheapest_insertion(day: Day, search: Search, task: int, allowance: float) -> tuple[int, int, float, float]:
-    """A caregiver (or UNSERVED) and position, and what they add to the cost: without the spreads, and by them.
+    """A shift (or UNSERVED) and position for a task or its copy, and what they add: without the spreads, and by them.
 
     Insertions that add more than `allowance` without the spreads are passed over. If the workspace is left on
     trial, that trial is this insertion.
@@ -31,8 +34,9 @@ def cheapest_insertion(day: Day, search: Search, task: int, allowance: float) ->
     in_need = allowance > day.rules.missing_penalty / 2
     nearby = has_many_routes(day, search)
     margin = np.inf if in_need or day.rules.km_spread_rate > 0 else search.parameters.margin
+    _list_familiar(day, search, day.tasks[task])
     while True:
-        _list_candidates(day, search, task, allowance, nearby)
+        _list_candidates(day, search, day.tasks[task], allowance, nearby)
         count = _estimate_insertions(day, search, task, allowance, margin)
         choice = _price_best(day, search, task, count, allowance, in_need)
         if choice[0] != UNSERVED or not (nearby and in_need):
@@ -41,34 +45,50 @@ def cheapest_insertion(day: Day, search: Search, task: int, allowance: float) ->
 
 
 @inlined
-def _list_candidates(day: Day, search: Search, task: int, allowance: float, nearby: bool) -> None:
+def _list_familiar(day: Day, search: Search, task: Row) -> None:
+    """The caregivers who would be no new face to the task's client, each by their first shift."""
+    clear(search.familiar)
+    for index in range(task.first_call, task.last_call):
+        who = search.work.plan.locations[day.calls[index]].route
+        if who != UNSERVED:
+            add(search.familiar, day.shifts[who].first_shift)
+    if task.client != NONE and search.invited[task.client] != NOBODY:
+        add(search.familiar, search.invited[task.client])
+
+
+@inlined
+def _list_candidates(day: Day, search: Search, task: Row, allowance: float, nearby: bool) -> None:
     """The routes that may take the task: all, or a granular neighbourhood (Toth and Vigo 2003); and some idle ones."""
     plan, state, parameters = search.work.plan, search.state, search.parameters
     clear(search.candidates)
     if nearby:
-        for near in search.neighbours.tasks[BY_TRAVEL_AND_WINDOW, task]:
+        for near in search.neighbours.tasks[BY_TRAVEL_AND_WINDOW, task.number]:
             if plan.locations[near].route != UNSERVED:
-                _consider(day, search, task, plan.locations[near].route)
-                if search.candidates.count.members == parameters.near_routes:
+                _consider_caregiver(day, search, task, plan.locations[near].route)
+                if search.candidates.count.members >= parameters.near_routes:
                     break
-        for who in search.neighbours.favourites[task]:
-            if who != NOBODY and plan.routes[who].working:
+        for who in search.neighbours.favourites[task.number]:
+            if who != NOBODY and is_called_in(plan, day.shifts[who]):
                 _consider(day, search, task, who)
+        for index in range(task.first_tie, task.last_tie):
+            if day.ties[index].together and plan.locations[day.ties[index].other].route != UNSERVED:
+                _consider_caregiver(day, search, task, plan.locations[day.ties[index].other].route)
     else:
         for who in range(len(plan.routes)):
-            if plan.routes[who].working:
+            if is_called_in(plan, day.shifts[who]):
                 _consider(day, search, task, who)
     affordable = allowance > day.rules.least_wage - state.waived_wage
     may_open = affordable and total_of(day, search.work).working < state.most_working
-    for who in members(search.ruined):
-        if may_open or plan.routes[who].working:
-            _consider(day, search, task, who)
-    if may_open:
+    for chosen in (search.ruined, search.familiar):
+        for who in members(chosen):
+            if may_open or is_called_in(plan, day.shifts[who]):
+                _consider_caregiver(day, search, task, who)
+    if may_open or (nearby and day.rules.least_wage == 0):  # someone on duty is called in, but near no task
         in_need = allowance > day.rules.missing_penalty / 2
-        wanted = len(day.staff) if in_need and not nearby else parameters.idle_tried
-        for kind in search.neighbours.kinds[task]:
+        wanted = len(day.shifts) if in_need and not nearby else parameters.idle_tried
+        for kind in search.neighbours.kinds[task.number]:
             who = idle_of_kind(search, kind)
-            if who != NOBODY:
+            if who != NOBODY and (may_open or day.shifts[who].on_duty):
                 _consider(day, search, task, who)
                 wanted -= 1
                 if wanted == 0:
@@ -76,13 +96,20 @@ def _list_candidates(day: Day, search: Search, task: int, allowance: float, near
 
 
 @inlined
-def _consider(day: Day, search: Search, number: int, who: int) -> None:
-    plan, task = search.work.plan, day.tasks[number]
-    if not contains(search.candidates, who) and not search.frozen[who] and day.surcharge[number, who] < np.inf:
+def _consider_caregiver(day: Day, search: Search, task: Row, who: int) -> None:
+    for own in range(day.shifts[who].first_shift, day.shifts[who].last_shift):
+        if not contains(search.candidates, own):
+            _consider(day, search, task, own)
+
+
+@compiled
+def _consider(day: Day, search: Search, task: Row, who: int) -> None:
+    plan = search.work.plan
+    if not search.frozen[who] and day.surcharge[task.number, who] < np.inf:
         route, leaving = plan.routes[who], day.rules.tasks + 2 * who
-        able = has_room(plan, who, 1) & (route.load + task.load <= day.staff[who].capacity + _MARGIN)
+        able = has_room(plan, who, 1) & (route.load + task.load <= day.shifts[who].capacity + _MARGIN)
         able &= task.floor + task.duration <= day.tasks[leaving + 1].ceiling + _MARGIN
-        if able and not has_rival_on(day, plan, number, who):
+        if able and not is_barred_by_ties(day, plan, task.number, who):
             add(search.candidates, who)
 
 
@@ -118,36 +145,44 @@ def _estimate_insertions(day: Day, search: Search, number: int, allowance: float
     seat_rate = clash_rate / task.seats
     km_spread_rate, care_spread_rate = rules.km_spread_rate * share, rules.care_spread_rate * share
     worst, care_range = worst_lateness(day, total), max(0.0, total.care.most - total.care.least)
-    deviation = km_deviation(total.km_sum, total.km_squares, total.working)
-    distance_in, distance_out, km_a_unit = day.distance_to[task.site], day.distance[task.site], rules.km_a_unit
-    minutes_in, minutes_out = day.minutes_to[task.site], day.minutes[task.site]
+    deviation, travel_rate = km_deviation(total.km_sum, total.km_squares, total.working), rules.travel_rate
     timed, flexible, count, lowest = rules.soft or rules.flexible, rules.flexible, 0, np.inf
     for who in members(search.candidates):
-        route, caregiver, stops = plan.routes[who], day.staff[who], plan.stops[who]
-        surcharge = day.surcharge[number, who]
-        if not route.working:
-            surcharge += caregiver.wage - search.state.waived_wage
+        route, shift, stops = plan.routes[who], day.shifts[who], plan.stops[who]
+        all_minutes, all_km, all_care, visits = sums_of(plan, shift)
+        called_in = is_called_in(plan, shift)
+        surcharge = day.surcharge[task.number, who] + _price_of_face(day, search, task, shift)
+        if not called_in:
+            surcharge += shift.wage - search.state.waived_wage
         spare = max(0.0, min(allowance, lowest + margin) - surcharge)
         tolerance = spare / clash_rate if clash_rate > 0 else np.inf
         first, end = _positions_in_time(plan, who, task, (floor, soonest), tolerance)
-        least_care, most_care = range_of_others(total.care, route.care, route.working)
-        care, route_km, max_km = route.care + task.care, route.km, caregiver.max_km + _MARGIN
+        if first == end or visits >= shift.max_visits:
+            continue
+        distance_in, distance_out = day.distance_to[shift.mode, task.place], day.distance[shift.mode, task.place]
+        minutes_in, minutes_out = day.minutes_to[shift.mode, task.place], day.minutes[shift.mode, task.place]
+        least_care, most_care = range_of_others(total.care, all_care, called_in)
+        care, km_a_unit, max_km = all_care + task.care, shift.km_a_unit, shift.max_km + _MARGIN
         care_spread = care_spread_rate * (max(most_care, care) - min(least_care, care) - care_range)
-        other_sum, other_squares = total.km_sum - route_km, total.km_squares - route_km * route_km
-        working = total.working + (not route.working)
-        size, busy, most_busy = route.size, route.busy, caregiver.max_minutes + _MARGIN
+        other_sum, other_squares = total.km_sum - all_km, total.km_squares - all_km * all_km
+        working = total.working + (not called_in)
+        size, busy, most_busy = route.size, route.busy, shift.max_minutes - other_shifts(day, plan, who)[1] + _MARGIN
         leaves, returns = stops[0].latest_without_delay, stops[size + 1].prompt_end
-        paid_for = max(caregiver.base_minutes, busy, returns - leaves)
-        longer_rate = min(caregiver.overtime_rate, clash_rate)  # overtime, or the lateness that would avoid it
+        length, others = max(busy, returns - leaves), all_minutes - route.minutes
+        paid_for, overtime_from = max(shift.paid_minutes - others, length), max(shift.base_minutes - others, length)
+        # Pay, or the lateness that would avoid it.
+        pay_rate = min(shift.pay_rate, clash_rate) if clash_rate > 0 else shift.pay_rate
+        overtime_rate = min(shift.overtime_rate, clash_rate)
         # No branch here depends on the position, and no address on a result: either would stall the processor.
         for position in range(first, end):
             before, after = stops[np.uint64(position)], stops[np.uint64(position + 1)]  # unsigned is never wrapped
-            origin, destination = np.uint64(before.site), np.uint64(after.site)
+            origin, destination = np.uint64(before.place), np.uint64(after.place)
             detour = km_a_unit * (distance_in[origin] + distance_out[destination]) - before.leg_km
             leg_in = minutes_in[origin]
             leg_out = duration + minutes_out[destination]
-            fixed = surcharge + km_rate * detour
-            km = route_km + detour
+            busier = leg_in + leg_out - before.leg_minutes
+            fixed = surcharge + km_rate * detour + travel_rate * (busier - duration)
+            km = all_km + detour
             fits = max(before.earliest_end + leg_in, floor) <= min(ceiling, after.latest_start - leg_out) + _MARGIN
             guess = 0.0
             if timed:
@@ -160,11 +195,11 @@ def _estimate_insertions(day: Day, search: Search, number: int, allowance: float
                 if move_rate > 0:
                     guess += move_rate * max(0.0, start - promised, promised - unhurried)
                 if flexible:
-                    busier = busy + leg_in + leg_out - before.leg_minutes
                     sooner = min(max(start, latest), unhurried) - leg_in if position == 0 else leaves
                     later = start + leg_out if position == size else returns
-                    guess += longer_rate * max(0.0, max(busier, later - sooner) - paid_for)
-                    fits &= busier <= most_busy
+                    longer = max(busy + busier, later - sooner)
+                    guess += pay_rate * max(0.0, longer - paid_for) + overtime_rate * max(0.0, longer - overtime_from)
+                    fits &= busy + busier <= most_busy
             spread = care_spread
             if km_spread_rate > 0:
                 spread += km_spread_rate * (km_deviation(other_sum + km, other_squares + km * km, working) - deviation)
@@ -176,6 +211,15 @@ def _estimate_insertions(day: Day, search: Search, number: int, allowance: float
             lowest = min(lowest, estimate)
             count += 1
     return count
+
+
+@inlined
+def _price_of_face(day: Day, search: Search, task: Row, shift: Row) -> float:
+    if task.client == NONE:
+        return 0.0
+    is_new = not (contains(search.familiar, shift.first_shift) or day.has_come[task.client, shift.caregiver])
+    is_free = task.widens_team and first_with_seat(day, search.work.plan, task) == NONE
+    return day.rules.face_rate * (int(is_new) - int(is_free))
 
 
 @inlined

@@ -6,14 +6,16 @@ from homerounds.heuristics.lns.insertions import idle_of_kind
 from homerounds.heuristics.lns.ruin import empty_route, is_movable, remove
 from homerounds.heuristics.lns.search import Search
 from homerounds.heuristics.random_numbers import below, uniform
-from homerounds.routing.day import Day
+from homerounds.instances.tables import NONE
+from homerounds.routing.caregivers import is_split
 from homerounds.routing.jit.decorators import Row, compiled, inlined
 from homerounds.routing.jit.index_set import add, contains
 from homerounds.routing.plan import NOBODY, UNSERVED, Plan
-from homerounds.routing.ties import has_rival_on
+from homerounds.routing.records import Day
+from homerounds.routing.ties import is_barred_by_ties
 from homerounds.routing.workspace import has_room, put, take
 
-Cut = tuple[int, int]  # a caregiver and a position
+Cut = tuple[int, int]  # a shift and a position
 _PASS_OVER_CHANCE = 0.7  # that a suitable idle caregiver is passed over for the next
 _CUT_BY_TIME_CHANCE = 0.8
 _LONGER_PATH_CHANCE = 0.5
@@ -50,8 +52,18 @@ def swap_caregivers(day: Day, search: Search, seed: int, other: int) -> None:
     locations = search.work.plan.locations
     who = locations[seed].route
     successor = draw_idle(day, search, seed) if below(search.rng, 2) else locations[other].route
-    if successor != NOBODY and day.staff[who].kind != day.staff[successor].kind:
-        _swap_tails(day, search, (who, 1), (successor, 1))
+    if successor == NOBODY or day.shifts[who].kind == day.shifts[successor].kind:
+        return
+    own, theirs, shifts = day.shifts[who], day.shifts[successor], 1
+    # Two who work the same number of shifts may trade them all, so that their clients keep one face.
+    if (
+        is_split(own)
+        and own.last_shift - own.first_shift == theirs.last_shift - theirs.first_shift
+        and below(search.rng, 2)
+    ):
+        who, successor, shifts = own.first_shift, theirs.first_shift, own.last_shift - own.first_shift
+    for shift in range(shifts):
+        _swap_tails(day, search, (who + shift, 1), (successor + shift, 1))
 
 
 @compiled
@@ -81,34 +93,36 @@ def _cut_by_time(day: Day, plan: Plan, cut: Cut, other: int) -> int:
     best, least = 1, np.inf
     for position in range(1, plan.routes[other].size + 2):
         other_head, other_tail = plan.stops[other, position - 1], plan.stops[other, position]
-        clash = max(_delay(day, head, other_tail), _delay(day, other_head, tail))
+        clash = max(_delay(day, cut[0], head, other_tail), _delay(day, other, other_head, tail))
         if clash < least:
             best, least = position, clash
     return best
 
 
 @inlined
-def _delay(day: Day, before: Row, after: Row) -> float:
+def _delay(day: Day, who: int, before: Row, after: Row) -> float:
     end, latest = max(before.earliest_end, before.prompt_end), after.latest_start
     if day.rules.soft:
         latest = min(latest, after.latest_without_delay)
-    return end + day.minutes[before.site, after.site] - latest
+    return end + day.minutes[day.shifts[who].mode, before.place, after.place] - latest
 
 
 @inlined
 def _cut_off(day: Day, search: Search, who: int, tail: np.ndarray) -> None:
     plan = search.work.plan
     for index in range(len(tail) - 1, -1, -1):
-        tail[index] = plan.stops[who, plan.routes[who].size].task
-        take(day, search.work, tail[index])
+        last = plan.stops[who, plan.routes[who].size]
+        tail[index] = last.copy
+        take(day, search.work, last.task)
 
 
 @inlined
 def _join_on(day: Day, search: Search, who: int, tail: np.ndarray) -> None:
     plan = search.work.plan
-    for task in tail:
-        if day.surcharge[task, who] < np.inf and not has_rival_on(day, plan, task, who):
-            put(day, search.work, task, who, plan.routes[who].size + 1)
+    for copy in tail:
+        task = day.tasks[copy].number
+        if day.surcharge[task, who] < np.inf and not is_barred_by_ties(day, plan, task, who):
+            put(day, search.work, copy, who, plan.routes[who].size + 1)
         else:
             add(search.removed, day.tasks[task].first_seat)
 
@@ -120,13 +134,14 @@ def exchange(day: Day, search: Search, task: int, other: int) -> None:
     who, position = locations[task].route, locations[task].position
     other_who, other_position = locations[other].route, locations[other].position
     if task != other and max(day.surcharge[task, other_who], day.surcharge[other, who]) < np.inf:
+        copy, other_copy = work.plan.stops[who, position].copy, work.plan.stops[other_who, other_position].copy
         take(day, work, other)
         take(day, work, task)
         if position < other_position:
-            put(day, work, other, who, position)
-        put(day, work, task, other_who, other_position)
+            put(day, work, other_copy, who, position)
+        put(day, work, copy, other_who, other_position)
         if position >= other_position:
-            put(day, work, other, who, position)
+            put(day, work, other_copy, who, position)
 
 
 @compiled
@@ -142,11 +157,11 @@ def insert_path(day: Day, search: Search, seed: int, who: int) -> None:
         empty_route(day, search, who)
     if plan.locations[seed].route != UNSERVED:
         remove(day, search, seed)
-    if not has_room(plan, who, 1) or has_rival_on(day, plan, seed, who):
+    if not has_room(plan, who, 1) or is_barred_by_ties(day, plan, seed, who):
         return
     add(search.removed, day.tasks[seed].first_seat)  # it may have more seats to fill
     add(search.ruined, who)
-    put(day, work, seed, who, 1 + below(rng, plan.routes[who].size + 1))
+    put(day, work, _draw_copy(day, search, seed), who, 1 + below(rng, plan.routes[who].size + 1))
     for side in range(2):  # before it, and after it
         end = seed
         while end != NOBODY and has_room(plan, who, 1) and uniform(rng) < _LONGER_PATH_CHANCE:
@@ -154,9 +169,16 @@ def insert_path(day: Day, search: Search, seed: int, who: int) -> None:
             if added != NOBODY:
                 if plan.locations[added].route != UNSERVED:
                     take(day, work, added)
-                put(day, work, added, who, plan.locations[end].position + side)
+                put(day, work, _draw_copy(day, search, added), who, plan.locations[end].position + side)
                 add(search.removed, day.tasks[added].first_seat)
             end = added
+
+
+@compiled
+def _draw_copy(day: Day, search: Search, task: int) -> int:
+    while day.tasks[task].next_copy != NONE and below(search.rng, 2):
+        task = day.tasks[task].next_copy
+    return task
 
 
 @inlined
@@ -166,12 +188,13 @@ def _best_beside(day: Day, search: Search, task: int, side: int) -> int:
     who, position = plan.locations[task].route, plan.locations[task].position
     place, far_place = day.tasks[task].place, day.tasks[plan.stops[who, position - 1 + 2 * side].task].place
     forward, backward = (day.minutes, day.minutes_to) if below(rng, 2) else (day.distance, day.distance_to)
-    near_legs, far_legs = (forward[place], backward[far_place]) if side else (backward[place], forward[far_place])
+    near, far, mode = forward if side else backward, backward if side else forward, day.shifts[who].mode
+    near_legs, far_legs = near[mode, place], far[mode, far_place]
     far_weight, best, shortest = below(rng, 2), NOBODY, np.inf
     for other in range(day.rules.tasks):
         via = day.tasks[other].place
         length = near_legs[via] + far_weight * far_legs[via]
-        if length < shortest and via != place and _may_join(day, search, other, who):
+        if length < shortest and day.tasks[other].visit != day.tasks[task].visit and _may_join(day, search, other, who):
             length *= 1 + uniform(rng)  # so that the runners-up have their chance
             if length < shortest:
                 best, shortest = other, length
@@ -185,4 +208,4 @@ def _may_join(day: Day, search: Search, task: int, who: int) -> bool:
         free = contains(search.unserved, first) or contains(search.removed, first)
     else:
         free = is_movable(search, task) and plan.locations[task].route != who
-    return free and day.surcharge[task, who] < np.inf and not has_rival_on(day, plan, task, who)
+    return free and day.surcharge[task, who] < np.inf and not is_barred_by_ties(day, plan, task, who)

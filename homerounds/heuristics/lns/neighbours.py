@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from homerounds.instances.tables import Integers
-from homerounds.routing.day import Day
 from homerounds.routing.jit.bundle import Bundle
 from homerounds.routing.plan import NOBODY
+from homerounds.routing.records import Day
 
 BY_TRAVEL, BY_TRAVEL_AND_WINDOW = range(2)
 _MOST_NEIGHBOURS = 100
@@ -22,21 +22,26 @@ _BLOCK = 256  # tasks at a time, which bounds the memory
 @dataclass(frozen=True)
 class Neighbours(Bundle):
     tasks: Integers  # [measure, task, rank]; the task itself comes first
-    kinds: np.ndarray  # [task, rank]: kinds of caregiver, by the cost of a day with this task alone
+    kinds: np.ndarray  # [task, rank]: kinds of shift, by the cost of a day with this task alone
     favourites: Integers  # [task, rank]: caregivers who cost less than others for it, as preferred ones do; or NOBODY
-    by_kind: Integers  # the caregivers, with each kind together
+    by_kind: Integers  # the shifts, with each kind together
     kind_starts: Integers
 
 
 def find_neighbours(day: Day) -> Neighbours:
-    by_kind = np.argsort(day.staff["kind"], kind="stable")
-    kind_starts = np.concatenate([[0], np.cumsum(np.bincount(day.staff["kind"]))])
+    by_kind = np.argsort(day.shifts["kind"], kind="stable")
+    kind_starts = np.concatenate([[0], np.cumsum(np.bincount(day.shifts["kind"]))])
     count = int(day.rules["tasks"])
     blocks = [np.arange(first, min(first + _BLOCK, count)) for first in range(0, count, _BLOCK)]
     tasks = np.concatenate([_nearest_tasks(day, block) for block in blocks], axis=1)
     kinds = np.concatenate([_suitable_kinds(day, block, by_kind[kind_starts[:-1]]) for block in blocks])
     favourites = np.concatenate([_favourites(day, block) for block in blocks])
     return Neighbours(np.ascontiguousarray(tasks), np.ascontiguousarray(kinds), favourites, by_kind, kind_starts)
+
+
+def usual_mode(day: Day) -> int:
+    """That of the most shifts. Nearness is measured by it."""
+    return int(np.bincount(day.shifts["mode"]).argmax())
 
 
 def window_middles(day: Day) -> np.ndarray:
@@ -48,7 +53,8 @@ def window_middles(day: Day) -> np.ndarray:
 
 def _nearest_tasks(day: Day, block: Integers) -> Integers:
     places, middles = day.tasks["place"][: day.rules["tasks"]], window_middles(day)
-    travel = (day.minutes[places[block]] + day.minutes_to[places[block]]).take(places, axis=1) / 2
+    mode = usual_mode(day)
+    travel = (day.minutes[mode, places[block]] + day.minutes_to[mode, places[block]]).take(places, axis=1) / 2
     travel[np.arange(len(block)), block] = -1
     distances = np.stack([travel, travel + np.abs(middles - middles[block, None])])
     width = min(len(places), _MOST_NEIGHBOURS)
@@ -67,10 +73,14 @@ def _favourites(day: Day, block: Integers) -> Integers:
 def _suitable_kinds(day: Day, block: Integers, representatives: Integers) -> np.ndarray:
     tasks, count = day.tasks[block, None], day.rules["tasks"]
     leaving, returning = day.tasks[count + 2 * representatives], day.tasks[count + 2 * representatives + 1]
-    out, home = (leaving["place"], tasks["place"]), (tasks["place"], returning["place"])
+    shifts = day.shifts[representatives]
+    out, home = (shifts["mode"], leaving["place"], tasks["place"]), (shifts["mode"], tasks["place"], returning["place"])
     start = np.maximum(leaving["floor"] + day.minutes[out], tasks["floor"])
-    costs = day.staff["wage"][representatives] + day.surcharge[block[:, None], representatives]
-    costs += day.rules["km_rate"] * (day.km[out] + day.km[home])
+    costs = shifts["wage"] + day.surcharge[block[:, None], representatives]
+    costs += day.rules["km_rate"] * shifts["km_a_unit"] * (day.distance[out] + day.distance[home])
+    travel = day.minutes[out] + day.minutes[home]
+    costs += day.rules["travel_rate"] * travel
+    costs += shifts["pay_rate"] * np.maximum(0, travel + tasks["duration"] - shifts["paid_minutes"])
     costs += tasks["late_rate"] * np.maximum(0, start - tasks["latest"])
     out_of_shift = (start > tasks["ceiling"]) | (start + tasks["duration"] + day.minutes[home] > returning["ceiling"])
     return np.lexsort((costs, out_of_shift | np.isinf(costs))).astype(np.int16)

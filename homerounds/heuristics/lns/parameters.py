@@ -5,11 +5,11 @@ They come from factorial trials on the agency, HHCRSP, Solomon and paper familie
 
 from dataclasses import asdict, dataclass
 
-from homerounds.heuristics.lns.neighbours import BY_TRAVEL_AND_WINDOW, Neighbours
+from homerounds.heuristics.lns.neighbours import BY_TRAVEL_AND_WINDOW, Neighbours, usual_mode
 from homerounds.instances.instance import NO_ROAD_MINUTES
-from homerounds.routing.day import Day
 from homerounds.routing.jit.bundle import new_row
 from homerounds.routing.jit.decorators import Row, record
+from homerounds.routing.records import Day
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,7 @@ class _Parameters:
     caregiver_swap_share: float = 0.2
     exchange_share: float = 0.0
     path_share: float = 0.005
+    handover_share: float = 0.3  # of those at a client who could have extra caregivers, before the other shares
     # A ruin takes this many tasks on average, in strings up to this long, for each task of an average route.
     removed_share: float = 0.9
     string_share: float = 0.5
@@ -74,10 +75,12 @@ def step_cost(day: Day, neighbours: Neighbours) -> float:
     """What a typical small change to a plan costs: a leg to a near neighbour, or the delay that it may bring."""
     rules, tasks = day.rules, day.tasks[: day.rules["tasks"]]
     nearest = neighbours.tasks[BY_TRAVEL_AND_WINDOW, :, : _TYPICAL_NEIGHBOURS + 1][:, -_TYPICAL_NEIGHBOURS:]
-    legs = tasks["place"][:, None], tasks["place"][nearest]
+    legs = usual_mode(day), tasks["place"][:, None], tasks["place"][nearest]
     roads = day.minutes[legs] < NO_ROAD_MINUTES
-    km, minutes = ((matrix[legs] * roads).sum() / max(roads.sum(), 1) for matrix in (day.km, day.minutes))
+    km, minutes = ((matrix[legs] * roads).sum() / max(roads.sum(), 1) for matrix in (day.distance, day.minutes))
+    km *= day.shifts["km_a_unit"][day.shifts["mode"] == usual_mode(day)][0]
+    per_leg = minutes * (rules["travel_rate"] + day.shifts["pay_rate"].mean())
     per_km = rules["km_rate"] + _TYPICAL_KM_SPREAD_SHARE * rules["km_spread_rate"]
     per_minute = rules["clash_rate"] + rules["care_spread_rate"] + _TYPICAL_WORST_SHARE * rules["worst_rate"]
     delay = _TYPICAL_DELAY_SHARE * (minutes + tasks["duration"].mean() / 4)
-    return float(max(km * per_km, delay * per_minute, 1e-3))
+    return float(max(km * per_km + per_leg, delay * per_minute, 1e-3))

@@ -1,14 +1,16 @@
 """Chooses where a step works, and which move or ruin it begins with."""
 
+from homerounds.heuristics.lns.handover import hand_over
 from homerounds.heuristics.lns.moves import draw_idle, exchange, insert_path, swap_caregivers, swap_tails_in_step
 from homerounds.heuristics.lns.neighbours import BY_TRAVEL, BY_TRAVEL_AND_WINDOW
 from homerounds.heuristics.lns.ruin import is_movable, remove_strings, retry_unserved
 from homerounds.heuristics.lns.search import Search, has_many_routes
 from homerounds.heuristics.random_numbers import below, uniform
-from homerounds.routing.day import Day
+from homerounds.instances.tables import NONE
 from homerounds.routing.jit.decorators import inlined
 from homerounds.routing.jit.index_set import members
 from homerounds.routing.plan import NOBODY
+from homerounds.routing.records import Day
 
 _BY_TRAVEL_CHANCE = 0.25  # that a step's neighbours are by travel alone, whatever their windows
 _PARTNERS = 50  # the nearest others, among which a swap finds its second task
@@ -39,6 +41,9 @@ def perturb(day: Day, search: Search) -> None:
             insert_path(day, search, seat, _draw_route(day, search, seat, other))
         return
     draw = uniform(rng) if is_movable(search, seed) and is_movable(search, other) else 1.0
+    if draw < 1 and day.tasks[seed].client != NONE and uniform(rng) < parameters.handover_share:
+        hand_over(day, search, seed, other)
+        return
     if draw < parameters.exchange_share:
         exchange(day, search, seed, other)
         return
@@ -60,7 +65,7 @@ def _draw_route(day: Day, search: Search, seed: int, other: int) -> int:
     if is_movable(search, other) and below(search.rng, 2):
         return search.work.plan.locations[other].route
     who = draw_idle(day, search, seed)
-    return below(search.rng, len(day.staff)) if who == NOBODY else who
+    return below(search.rng, len(day.shifts)) if who == NOBODY else who
 
 
 @inlined

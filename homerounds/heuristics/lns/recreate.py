@@ -5,11 +5,12 @@ import numpy as np
 from homerounds.heuristics.lns.insertions import cheapest_insertion
 from homerounds.heuristics.lns.search import Search, cost_before_spreads
 from homerounds.heuristics.random_numbers import below, uniform
-from homerounds.routing.day import Day
+from homerounds.instances.tables import NONE
 from homerounds.routing.jit.decorators import Row, compiled, inlined
 from homerounds.routing.jit.index_set import contains, discard, members
 from homerounds.routing.plan import UNSERVED
 from homerounds.routing.propagation import insert, retime
+from homerounds.routing.records import Day
 from homerounds.routing.workspace import end_trial, take
 
 DONE, TOO_DEAR, BROKEN = range(3)
@@ -21,6 +22,7 @@ _TIE_BREAK = 1e-3  # random, and below any difference that matters
 _REQUIRED_FIRST_CHANCE = 0.8
 # An optional visit that does not pay by itself may pay with those that follow it.
 _EAGER_CHANCE = 0.2
+_OTHER_WINDOW_CHANCE = 0.1  # that the dearer of two windows is taken, for the sake of the visits that follow
 
 
 @compiled
@@ -66,17 +68,33 @@ def _place_visit(day: Day, search: Search, first: int, allowance: float, eager: 
     for seat in range(first, first + task.seats):
         if work.plan.locations[seat].route != UNSERVED:
             continue
-        who, position, cost, spread_change = cheapest_insertion(day, search, seat, allowance - added)
+        copy, (who, position, cost, spread_change) = _cheapest_copy(day, search, seat, allowance - added)
         added += cost
         spread += spread_change
         worth_it = who != UNSERVED and (eager or added + spread <= task.penalty * task.seats)
         if work.mode.on_trial:
             end_trial(work, worth_it)
-        elif worth_it and not insert(day, work, seat, who, position):
+        elif worth_it and not insert(day, work, copy, who, position):
             return np.inf
         if not worth_it:
             return _leave_out(day, search, first)
     return added
+
+
+@inlined
+def _cheapest_copy(day: Day, search: Search, task: int, allowance: float) -> tuple[int, tuple[int, int, float, float]]:
+    """The cheapest insertion into any of a task's windows, and the copy that has that window."""
+    chosen, best, copy = task, (UNSERVED, 0, 0.0, 0.0), task
+    while copy != NONE:
+        option = cheapest_insertion(day, search, copy, allowance)
+        if day.tasks[task].next_copy == NONE:
+            return task, option
+        end_trial(search.work, False)
+        wins = (option[2] + option[3] < best[2] + best[3]) != (uniform(search.rng) < _OTHER_WINDOW_CHANCE)
+        if option[0] != UNSERVED and (wins or best[0] == UNSERVED):
+            chosen, best = copy, option
+        copy = day.tasks[copy].next_copy
+    return chosen, best
 
 
 @inlined
@@ -111,7 +129,7 @@ def _rank(day: Day, task: Row, order: int) -> float:
     if order == HEAVIEST:
         return -task.load
     if order in (FARTHEST, NEAREST):
-        from_base = day.minutes[day.tasks[day.rules.tasks].place, task.place]
+        from_base = day.minutes[0, day.tasks[day.rules.tasks].place, task.place]
         return from_base if order == NEAREST else -from_base
     if order == SOONEST:
         return task.earliest

@@ -4,10 +4,10 @@ from homerounds.heuristics.lns.neighbours import BY_TRAVEL_AND_WINDOW
 from homerounds.heuristics.lns.search import Search
 from homerounds.heuristics.random_numbers import below, uniform
 from homerounds.instances.tables import Integers
-from homerounds.routing.day import Day
-from homerounds.routing.jit.decorators import compiled, inlined
+from homerounds.routing.jit.decorators import Row, compiled, inlined
 from homerounds.routing.jit.index_set import add, contains, members
 from homerounds.routing.plan import UNSERVED
+from homerounds.routing.records import Day
 from homerounds.routing.workspace import take, total_of
 
 # However long the strings are, a ruin may reach this many routes more than its first, so that visits can cross over.
@@ -60,7 +60,7 @@ def retry_unserved(search: Search, first: int) -> None:
 def remove_strings(day: Day, search: Search, near: Integers, strength: float) -> None:
     """One string from each of the first few routes that `near` leads to. A full ruin has `strength` 1."""
     rng, plan = search.rng, search.work.plan
-    mean_size = day.rules.tasks / max(total_of(day, search.work).working, 1)
+    mean_size = day.rules.tasks / max(total_of(day, search.work).routes, 1)
     longest = min(max(search.parameters.string_share * mean_size, _LEAST_STRING), _MOST_STRING, mean_size)
     mean_removed = strength * min(max(search.parameters.removed_share * mean_size, _LEAST_REMOVED), _MOST_REMOVED)
     strings = 1 + int(uniform(rng) * max(4 * mean_removed / (1 + longest) - 1, _LEAST_MORE_STRINGS))
@@ -87,13 +87,24 @@ def _remove_string(day: Day, search: Search, task: int, longest: float) -> None:
     gap = first + 1 + below(rng, length - 1)
     for position in range(first + span - 1, first - 1, -1):
         if not gap <= position < gap + spared and position <= plan.routes[who].size:
-            _remove_with_partners(day, search, plan.stops[who, position].task)
+            remove_with_partners(day, search, plan.stops[who, position].task)
 
 
-@inlined
-def _remove_with_partners(day: Day, search: Search, task: int) -> None:
-    """A closely linked visit goes too, since it would hold this one to its old time."""
+@compiled
+def remove_with_partners(day: Day, search: Search, task: int) -> None:
+    """A closely linked visit goes too, since it would hold this one to its old time or caregiver."""
+    done = search.removed.count.members
     remove(day, search, task)
-    for tie in day.ties[day.tasks[task].first_tie : day.tasks[task].last_tie]:
-        if tie.close and tie.source != day.tasks[task].place:
+    _remove_partners(day, search, day.tasks[task], False)
+    # Visits that need one caregiver may form a chain, and the last that stayed would hold all the others.
+    while done < search.removed.count.members:
+        _remove_partners(day, search, day.tasks[search.removed.slots[done]], True)
+        done += 1
+
+
+@compiled
+def _remove_partners(day: Day, search: Search, task: Row, only_together: bool) -> None:
+    for index in range(task.first_tie, task.last_tie):
+        tie = day.ties[index]
+        if tie.together if only_together else tie.close and tie.source != task.visit:
             remove(day, search, tie.other)

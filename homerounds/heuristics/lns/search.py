@@ -9,12 +9,12 @@ from homerounds.heuristics.lns.neighbours import Neighbours
 from homerounds.heuristics.lns.parameters import parameters_for
 from homerounds.heuristics.random_numbers import RandomNumberGenerator
 from homerounds.instances.tables import Integers
-from homerounds.routing.day import Day
 from homerounds.routing.insertion_cost import new_pushes
 from homerounds.routing.jit.bundle import Bundle, new_row
 from homerounds.routing.jit.decorators import Row, Rows, compiled, inlined, record
 from homerounds.routing.jit.index_set import IndexSet, add, clear, discard, members, new_index_set
-from homerounds.routing.plan import UNSERVED, Plan, Snapshot, clone, copy_route, new_plan, new_snapshot
+from homerounds.routing.plan import NOBODY, UNSERVED, Plan, Snapshot, clone, copy_route, new_plan, new_snapshot
+from homerounds.routing.records import Day
 from homerounds.routing.route_pool import new_route_pool
 from homerounds.routing.totals import cost_without_spreads, km_deviation, plan_cost, spread, spread_cost
 from homerounds.routing.work_queue import drain
@@ -70,6 +70,9 @@ class Search(Bundle):
     reinsertion_order: Rows
     ruined: IndexSet  # routes
     candidates: IndexSet  # routes that may take the task that is being placed
+    familiar: IndexSet  # caregivers who know its client, each by their first shift
+    invited: Integers  # for each client, a caregiver who is to count as familiar in this step; or NOBODY
+    handed_over: IndexSet  # the clients who have one
     last_idle: Integers  # for each kind, where in `by_kind` an idle caregiver was last found
     insertions: Rows
     pushes: Rows
@@ -77,7 +80,7 @@ class Search(Bundle):
 
 
 def new_search(day: Day, neighbours: Neighbours, rng: RandomNumberGenerator, longest: int = 0) -> Search:
-    plan, count, staff = new_plan(day, longest), int(day.rules["tasks"]), len(day.staff)
+    plan, count, staff = new_plan(day, longest), int(day.rules["tasks"]), len(day.shifts)
     state = new_row(STATE)
     state["cost"] = state["best_cost"] = np.inf
     state["most_working"] = staff
@@ -86,7 +89,7 @@ def new_search(day: Day, neighbours: Neighbours, rng: RandomNumberGenerator, lon
         state=state,
         rng=rng,
         neighbours=neighbours,
-        work=new_workspace(plan),
+        work=new_workspace(day, plan),
         accepted=clone(plan),
         best=new_snapshot(plan),
         staff_trial=new_row(STAFF_TRIAL),
@@ -100,6 +103,9 @@ def new_search(day: Day, neighbours: Neighbours, rng: RandomNumberGenerator, lon
         reinsertion_order=np.zeros(count, RANKED),
         ruined=new_index_set(staff),
         candidates=new_index_set(staff),
+        familiar=new_index_set(staff),
+        invited=np.full(len(day.has_come), NOBODY, np.int64),
+        handed_over=new_index_set(len(day.has_come)),
         last_idle=neighbours.kind_starts[:-1].copy(),
         insertions=np.zeros(count + staff + 1, INSERTION),
         pushes=new_pushes(day),
@@ -118,7 +124,7 @@ def _hardest_first(day: Day, seed: int) -> Integers:
 @inlined
 def has_many_routes(day: Day, search: Search) -> bool:
     """Whether it pays to look only at the routes nearby."""
-    return total_of(day, search.work).working > 1.5 * search.parameters.near_routes
+    return total_of(day, search.work).routes > 1.5 * search.parameters.near_routes
 
 
 @inlined

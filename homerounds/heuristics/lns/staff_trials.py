@@ -14,10 +14,11 @@ from homerounds.heuristics.lns.neighbours import BY_TRAVEL_AND_WINDOW
 from homerounds.heuristics.lns.ruin import empty_route, is_movable, remove, remove_strings
 from homerounds.heuristics.lns.search import Search, accept, guiding_cost, update_snapshot
 from homerounds.heuristics.random_numbers import below, uniform
-from homerounds.routing.day import Day
+from homerounds.routing.caregivers import sums_of
 from homerounds.routing.jit.decorators import compiled, inlined
 from homerounds.routing.jit.index_set import add, members
 from homerounds.routing.plan import NOBODY, copy_route
+from homerounds.routing.records import Day
 from homerounds.routing.workspace import put, total_of, touch
 
 _FIRST_REVIEW, _LONGEST_TRIAL = 50, 6400  # steps
@@ -48,14 +49,17 @@ def begin_staff_trial(day: Day, search: Search) -> None:
     if seed == NOBODY:
         return
     state.focus, state.waived_wage = seed, day.rules.least_paid_wage
-    state.most_working = min(working + 1, len(day.staff)) if more else working - 1
+    state.most_working = min(working + 1, len(day.shifts)) if more else working - 1
     if not more:
-        empty_route(day, search, plan.locations[seed].route)
+        shift = day.shifts[plan.locations[seed].route]
+        for who in range(shift.first_shift, shift.last_shift):
+            empty_route(day, search, who)
         return
     recruit = draw_idle(day, search, seed)
     if recruit != NOBODY:
+        copy = plan.stops[plan.locations[seed].route, plan.locations[seed].position].copy
         remove(day, search, seed)
-        put(day, search.work, seed, recruit, 1)
+        put(day, search.work, copy, recruit, 1)
         add(search.ruined, recruit)
         remove_strings(day, search, search.neighbours.tasks[BY_TRAVEL_AND_WINDOW, seed], 1.0)
 
@@ -69,8 +73,11 @@ def _draw_subject(day: Day, search: Search, more: bool) -> int:
         task = own[below(search.rng, len(own))]
         if is_movable(search, task):
             who = plan.locations[task].route
-            promise = plan.routes[who].time_cost if more else day.staff[who].wage / (1 + plan.routes[who].care)
-            if promise > highest and (more or not day.staff[who].is_out):
+            shift = day.shifts[who]
+            minutes, _, care, _ = sums_of(plan, shift)
+            strain = plan.routes[who].time_cost + shift.overtime_rate * max(0.0, minutes - shift.base_minutes)
+            promise = strain if more else shift.wage / (1 + care)
+            if promise > highest and (more or not (shift.is_out or shift.on_duty)):
                 chosen, highest = task, promise
     return chosen
 
@@ -88,7 +95,7 @@ def review_staff_trial(day: Day, search: Search, last_call: bool) -> None:
     if shortfall > 0 and hopeful and steps < _LONGEST_TRIAL and not last_call:
         trial.due = state.steps + steps
         return
-    trial.running, state.waived_wage, state.most_working = False, 0.0, len(day.staff)
+    trial.running, state.waived_wage, state.most_working = False, 0.0, len(day.shifts)
     if shortfall <= 0:
         trial.due = state.steps + steps
         state.cost = guiding_cost(day, search)

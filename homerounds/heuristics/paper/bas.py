@@ -6,8 +6,8 @@ from homerounds.heuristics.paper.decoder import Decoder
 from homerounds.heuristics.paper.population import Population, copy_keys, draw_keys, evaluate_keys, reflect
 from homerounds.heuristics.random_numbers import RandomNumberGenerator, below, uniform
 from homerounds.instances.tables import Floats
-from homerounds.routing.day import Day
 from homerounds.routing.jit.decorators import compiled, inlined
+from homerounds.routing.records import Day
 
 
 @inlined

@@ -1,5 +1,7 @@
 """The paper's two-segment encoding: an order of tasks X, and a caregiver Y for each position.
 
+Where caregivers have several shifts, Y names a shift.
+
 Each task in turn joins the end of its caregiver's route. One who would pass the longest day, or break any other
 rule, hands it to the next caregiver who would not. A task that nobody can take is left out and penalised.
 """
@@ -9,23 +11,23 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from homerounds.instances.tables import Floats
-from homerounds.routing.day import EPSILON, Day
+from homerounds.instances.tables import NONE, Floats
 from homerounds.routing.insertion_cost import added_time_cost, new_pushes
 from homerounds.routing.jit.bundle import Bundle, new_row
 from homerounds.routing.jit.decorators import Row, Rows, compiled, inlined, record
 from homerounds.routing.plan import UNSERVED, new_plan
 from homerounds.routing.propagation import insert, retime
-from homerounds.routing.ties import has_rival_on
+from homerounds.routing.records import EPSILON, Day
+from homerounds.routing.ties import is_barred_by_ties
 from homerounds.routing.totals import plan_cost
 from homerounds.routing.workspace import Workspace, end_trial, has_room, new_workspace, put, take, take_all, total_of
 
 Genes = NDArray[np.int64]
 # The end of a growing route. A level is a start less the travel and care before it.
-TAIL = record(place=int, busy=float, km=float, load=float, floor=float, ceiling=float, waiting=float)
+TAIL = record(place=int, busy=float, km=float, load=float, visits=int, floor=float, ceiling=float, waiting=float)
 SCHEME = record(
     choices=int,  # how many values Y takes
-    stepwise=bool,  # links or breaks: only timing the plan tells whether a task fits
+    stepwise=bool,  # links, breaks or several windows: only timing the plan tells whether a task fits
 )
 
 
@@ -44,12 +46,12 @@ class Decoder(Bundle):
 def new_decoder(day: Day, longest: int = 0) -> Decoder:
     count = int(day.rules["tasks"])
     scheme = new_row(SCHEME)
-    scheme["choices"] = len(day.staff) + int(not day.tasks["required"][:count].all())
-    scheme["stepwise"] = day.rules["linked"] or day.staff["has_break"].any()
+    scheme["choices"] = len(day.shifts) + int(not day.tasks["required"][:count].all())
+    scheme["stepwise"] = day.rules["linked"] or day.rules["several_windows"] or len(day.breaks) > 0
     return Decoder(
-        new_workspace(new_plan(day, longest)),
+        new_workspace(day, new_plan(day, longest)),
         new_pushes(day),
-        np.zeros(len(day.staff), TAIL),
+        np.zeros(len(day.shifts), TAIL),
         np.arange(count, dtype=np.int64),
         np.zeros(count, np.int64),
         np.zeros(count, np.int64),
@@ -79,10 +81,10 @@ def decode(day: Day, decoder: Decoder) -> float:
     work = decoder.work
     take_all(work)
     fits = not decoder.scheme.stepwise or retime(day, work)
-    for who in range(len(day.staff)):
+    for who in range(len(day.shifts)):
         leaving, tail = day.tasks[work.plan.stops[who, 0].task], decoder.tails[who]
-        tail.place, tail.busy, tail.km, tail.load = leaving.place, leaving.duration, day.staff[who].km_done, 0
-        tail.floor, tail.ceiling, tail.waiting = leaving.floor, leaving.ceiling, 0
+        tail.place, tail.busy, tail.km, tail.load = leaving.place, leaving.duration, day.shifts[who].km_done, 0
+        tail.floor, tail.ceiling, tail.waiting, tail.visits = leaving.floor, leaving.ceiling, 0, 0
     for position in range(len(decoder.order)):
         decoder.position_of[decoder.order[position]] = position
     for position in range(len(decoder.order)):
@@ -114,7 +116,7 @@ def _list_with_partners(day: Day, decoder: Decoder, position: int) -> int:
 
 @inlined
 def _assign(day: Day, decoder: Decoder, task: int, wanted: int) -> bool:
-    work, staff = decoder.work, len(day.staff)
+    work, staff = decoder.work, len(day.shifts)
     if wanted == staff and not day.tasks[task].required:
         return True
     for turn in range(wanted, wanted + staff):
@@ -122,41 +124,61 @@ def _assign(day: Day, decoder: Decoder, task: int, wanted: int) -> bool:
         end = work.plan.routes[who].size + 1
         if day.surcharge[task, who] == np.inf or not has_room(work.plan, who, 1):
             continue
-        if not _extend(day, decoder.tails[who], task, who, False):
+        copy = _copy_that_fits(day, decoder, task, who)
+        if copy == NONE:
             continue
+        _extend(day, decoder, copy, who, True)
         if decoder.scheme.stepwise:
-            if has_rival_on(day, work.plan, task, who):
-                continue
-            fits = added_time_cost(day, work, decoder.pushes, (task, who, end), 0.0, np.inf) < np.inf
-            end_trial(work, False)
-            if not fits:
-                continue
-        _extend(day, decoder.tails[who], task, who, True)
-        if decoder.scheme.stepwise:
-            return insert(day, work, task, who, end)
-        put(day, work, task, who, end)
+            return insert(day, work, copy, who, end)
+        put(day, work, copy, who, end)
         break
     return True
 
 
 @inlined
-def _extend(day: Day, tail: Rows, number: int, who: int, commit: bool) -> bool:
+def _copy_that_fits(day: Day, decoder: Decoder, task: int, who: int) -> int:
+    """The task with its cheapest window at the end of this route; NONE if it does not fit there."""
+    work, chosen, least, copy = decoder.work, NONE, np.inf, task
+    while copy != NONE:
+        if _extend(day, decoder, copy, who, False):
+            if not decoder.scheme.stepwise:
+                return copy
+            if is_barred_by_ties(day, work.plan, task, who):
+                return NONE
+            cost = added_time_cost(day, work, decoder.pushes, (copy, who, work.plan.routes[who].size + 1), 0.0, np.inf)
+            end_trial(work, False)
+            if cost < least:
+                chosen, least = copy, cost
+        copy = day.tasks[copy].next_copy
+    return chosen
+
+
+@inlined
+def _extend(day: Day, decoder: Decoder, number: int, who: int, commit: bool) -> bool:
     """Whether the caregiver can make this task and still go home within every limit of their own."""
-    task, caregiver, home = day.tasks[number], day.staff[who], day.tasks[day.rules.tasks + 2 * who + 1]
-    offset = tail.busy + day.minutes[tail.place, task.place]
-    km, load = tail.km + day.km[tail.place, task.place], tail.load + task.load
+    task, shift, home = day.tasks[number], day.shifts[who], day.tasks[day.rules.tasks + 2 * who + 1]
+    tail, minutes, distance = decoder.tails[who], day.minutes[shift.mode], day.distance[shift.mode]
+    offset = tail.busy + minutes[tail.place, task.place]
+    km, load = tail.km + shift.km_a_unit * distance[tail.place, task.place], tail.load + task.load
     floor, ceiling = max(tail.floor, task.floor - offset), min(tail.ceiling, task.ceiling - offset)
     waiting = max(tail.waiting, floor - tail.ceiling)
     if commit:
         tail.place, tail.busy, tail.km, tail.load = task.place, offset + task.duration, km, load
-        tail.floor, tail.ceiling, tail.waiting = floor, ceiling, waiting
-    busy = offset + task.duration + day.minutes[task.place, home.place]
+        tail.floor, tail.ceiling, tail.waiting, tail.visits = floor, ceiling, waiting, tail.visits + 1
+    busy = offset + task.duration + minutes[task.place, home.place]
+    km, visits = km + shift.km_a_unit * distance[task.place, home.place], 1
+    for own in range(shift.first_shift, shift.last_shift):
+        other = decoder.tails[own]
+        visits += other.visits
+        if own != who and other.visits:
+            km += other.km + shift.km_a_unit * distance[other.place, home.place]
     return (
-        busy + waiting <= caregiver.max_minutes + EPSILON / 2
+        busy + waiting <= shift.max_minutes + EPSILON / 2
         and floor + offset <= task.ceiling + EPSILON / 2
         and floor + busy <= home.ceiling + EPSILON / 2
-        and km + day.km[task.place, home.place] <= caregiver.max_km + EPSILON / 2
-        and load <= caregiver.capacity + EPSILON / 2
+        and km <= shift.max_km + EPSILON / 2
+        and load <= shift.capacity + EPSILON / 2
+        and visits <= shift.max_visits
     )
 
 

@@ -4,8 +4,8 @@ from homerounds.heuristics.paper.decoder import Decoder, read_keys
 from homerounds.heuristics.paper.population import Population, copy_keys, evaluate_keys
 from homerounds.heuristics.random_numbers import below, uniform
 from homerounds.instances.tables import Floats
-from homerounds.routing.day import Day
 from homerounds.routing.jit.decorators import compiled, inlined
+from homerounds.routing.records import Day
 
 
 @inlined

@@ -7,8 +7,8 @@ from homerounds.heuristics.paper.decoder import Decoder
 from homerounds.heuristics.paper.ga import breed
 from homerounds.heuristics.paper.population import Population, copy_keys, draw_keys, evaluate_keys
 from homerounds.heuristics.paper.pso import initialise_particle, move_particle
-from homerounds.routing.day import Day
 from homerounds.routing.jit.decorators import entry
+from homerounds.routing.records import Day
 
 BAS, GA, PSO = range(3)
 METHODS = {"bas": BAS, "ga": GA, "pso": PSO}

@@ -13,10 +13,11 @@ from homerounds.heuristics.paper.generations import METHODS, evolve
 from homerounds.heuristics.paper.parameters import Parameters
 from homerounds.heuristics.paper.population import new_population
 from homerounds.heuristics.random_numbers import new_rng
-from homerounds.instances.tables import Floats, TimedRoute, longest_route
-from homerounds.routing.day import Day
-from homerounds.routing.evaluation import evaluate, load_timed, timed_routes, visit_orders
+from homerounds.instances.tables import Floats
+from homerounds.routing.evaluation import load_timed, timed_routes
 from homerounds.routing.plan import UNSERVED, Plan, clone, overwrite, task_orders
+from homerounds.routing.records import Day
+from homerounds.routing.routes import TimedRoute, longest_route
 
 _ENDLESS = 2**62
 _ROUNDS = 20  # of polishing
@@ -66,7 +67,7 @@ def search_as_paper(
 ) -> Found:
     longest = longest_route(start)
     islands = [Island(day, parameters, effort.seed, stream, longest) for stream in range(effort.threads)]
-    trace = Trace(effort, day.rules["missing_penalty"])
+    trace = Trace(effort, day.rules["complete_below"])
     neighbours = find_neighbours(day) if polish else None
 
     def run(stream: int) -> None:
@@ -117,7 +118,7 @@ def _evolve_and_polish(island: Island, chain: Chain, method: str, effort: Effort
             chain.steps += int(island.counters["evaluations"] - before)
         if pace.over_with(chain.best_cost):
             break
-        chain.build(evaluate(day, visit_orders(day, island.decoder.work.plan))[1], effort.budget)
+        chain.build(timed_routes(day, island.decoder.work.plan), effort.budget)
         chain.cool(Cooling(chain.search.parameters, evolved, quenched, only_quench=True), pace, evolved, quenched)
         newest_cost = chain.true_cost()
         island.adopt(chain.search.accepted, newest_cost)

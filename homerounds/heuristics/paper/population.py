@@ -8,10 +8,10 @@ from homerounds.heuristics.paper.decoder import Decoder, decode, read_keys
 from homerounds.heuristics.paper.parameters import Parameters
 from homerounds.heuristics.random_numbers import RandomNumberGenerator, uniform
 from homerounds.instances.tables import Floats
-from homerounds.routing.day import Day
 from homerounds.routing.jit.bundle import Bundle, new_row
 from homerounds.routing.jit.decorators import Row, compiled, inlined, record
 from homerounds.routing.plan import Plan, clone, copy_plan
+from homerounds.routing.records import Day
 
 SETTINGS = record(**Parameters.__annotations__)
 COUNTERS = record(

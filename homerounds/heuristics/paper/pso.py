@@ -3,8 +3,8 @@
 from homerounds.heuristics.paper.decoder import Decoder
 from homerounds.heuristics.paper.population import Population, copy_keys, evaluate_keys, reflect
 from homerounds.heuristics.random_numbers import uniform
-from homerounds.routing.day import Day
 from homerounds.routing.jit.decorators import inlined
+from homerounds.routing.records import Day
 
 
 @inlined

@@ -1,6 +1,6 @@
 """Column generation, with a Lagrangian bound that holds at every round (Lübbecke and Desrosiers 2005).
 
-Take any duals. A plan's cost is at least the duals of all tasks, plus for each working caregiver the least reduced
+Take any duals. A plan's cost is at least the duals of all tasks, plus for each shift worked the least reduced
 cost of any route of their kind, plus the like for skipping and for the worst lateness. That gives a bound for each
 count of staff at once, and the day's bound is the least of them. The master LP is in master.py, and columns are
 priced in pricing.py.
@@ -16,9 +16,9 @@ from homerounds.model.bounds.grid import Graph, Grid, Resolution, ShortestPaths
 from homerounds.model.bounds.master import Columns, Duals, Master
 from homerounds.model.bounds.pricing import Labels, cheapest_route, new_labels, trace_routes
 from homerounds.model.bounds.time_cuts import TimeCuts
-from homerounds.model.limits import fewest_staff, most_staff, wage_floors
+from homerounds.model.limits import fewest_routes, most_routes, wage_floors
 from homerounds.routing.budget import Budget, finish_all
-from homerounds.routing.day import Day
+from homerounds.routing.records import Day
 
 RESOLUTIONS = (Resolution(5, 4, 40), Resolution(1, 7, 10), Resolution(0.5, 9, 5))
 # As shares of the cutoff: how near the program must be to solved before rows are added, and before it is left.
@@ -41,11 +41,11 @@ class Certificate(NamedTuple):
 
 
 class Bounds:
-    """`by_staff[m]` is at most the cost of any plan with `m` working caregivers that costs at most `cutoff`."""
+    """`by_staff[m]` is at most the cost of any plan with `m` routes that costs at most `cutoff`."""
 
     def __init__(self, tables: Tables, day: Day, cutoff: float, threads: int) -> None:
         self.paths, self.cutoff, self.threads = ShortestPaths(tables, day, cutoff), cutoff, threads
-        self.fewest, self.most = fewest_staff(tables), most_staff(tables, cutoff)
+        self.fewest, self.most = fewest_routes(tables), most_routes(tables, cutoff)
         self.by_staff = wage_floors(tables)
         self.by_staff[: self.fewest] = self.by_staff[self.most + 1 :] = np.inf
         self.certificates: dict[int, Certificate] = {}
@@ -67,7 +67,7 @@ class Bounds:
             generation = _ColumnGeneration(self, grid, graphs, pool)
             finished, solved = generation.run(self.fewest, self.most, budget), set()
             self.duals = generation.stability_centre.tasks
-            while finished and self.bound < self.cutoff and self.paths.day.staff["wage"].any():
+            while finished and self.bound < self.cutoff and self.paths.wages.any():
                 if (staff := int(self.by_staff.argmin())) in solved:
                     break
                 finished = generation.run(staff, staff, budget)
@@ -98,7 +98,7 @@ class _ColumnGeneration:
         self.spaces = [new_labels(grid.paths.count, grid.cells, grid.resolution.memory) for _ in range(threads)]
 
     def run(self, fewest: int, most: int, budget: Budget) -> bool:
-        """For plans with so many working caregivers. False if cut short."""
+        """For plans with so many routes. False if cut short."""
         master, count, cutoff = self.master, self.grid.paths.count, self.bounds.cutoff
         master.limit_staff(fewest, most)
         duals, best, dual_weight = self.stability_centre, -np.inf, 0.0
@@ -151,7 +151,7 @@ class _ColumnGeneration:
         least_reduced_costs = np.full(len(paths.headcounts), np.inf)
         np.minimum.at(least_reduced_costs, [kind for kind, _ in self.jobs], [value for value, _ in results])
         skipping = np.where(paths.tasks["required"], 0, np.minimum(0, paths.tasks["penalty"] - point.tasks))
-        constant = point.tasks.sum() + skipping.sum() + self.time_cuts.worst_value(point.rows)
+        constant = point.tasks.sum() + skipping.sum() + self.time_cuts.worst_value(point.rows) + paths.standing_wages
         return self.bounds.record(point.tasks, least_reduced_costs, constant), _joined(
             [columns for _, columns in results]
         )

@@ -2,7 +2,8 @@
 
 A start maps to the cell that it falls in. Steps are rounded down and each cell costs the least of its times, so
 the mapped route keeps every rule. Legs become shortest paths, so that a route with a visit left out of it is
-still a route, whatever the real matrices do. Spreads, loads and route lengths are dropped.
+still a route, whatever the real matrices do. Spreads, loads, route lengths, counts of visits and extra caregivers are
+dropped. Each shift stands alone with its share of the wage and its longest break, and waiting is not paid.
 """
 
 import math
@@ -12,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from homerounds.instances.tables import Floats, Integers, Tables
-from homerounds.model.limits import horizon, start_limits
-from homerounds.routing.day import Day
+from homerounds.instances.tables import NONE, Floats, Integers, Tables
+from homerounds.model.limits import horizon, route_wages, standing_wages, start_limits
 from homerounds.routing.jit.bundle import Bundle, new_row
 from homerounds.routing.jit.decorators import Row, record
+from homerounds.routing.records import Day
 
 # Times are nudged up by up to this many cells before rounding, so that float error cannot change a cell.
 NUDGE = 1e-6
@@ -50,7 +51,7 @@ class Resolution(NamedTuple):
 
 @dataclass(frozen=True)
 class Graph(Bundle):
-    """What one kind of caregiver can do. Nodes are the tasks that they may take."""
+    """What one kind of shift can do. Nodes are the tasks that they may take."""
 
     terms: Row
     tasks: Integers
@@ -68,26 +69,52 @@ class Graph(Bundle):
 
 
 class ShortestPaths:
-    """Shortest paths through tasks, between tasks and then one base for each kind of caregiver."""
+    """Shortest paths through tasks by each mode: between tasks, from each kind of shift's origin and to its end."""
 
     def __init__(self, tables: Tables, day: Day, cutoff: float) -> None:
-        self.day, self.count = day, int(day.rules["tasks"])
-        self.tasks = day.tasks[: self.count]
-        _, self.representatives, self.headcounts = np.unique(day.staff["kind"], return_index=True, return_counts=True)
-        nodes = day.tasks[np.concatenate([np.arange(self.count), self.count + 2 * self.representatives])]
-        between = np.ix_(nodes["place"], nodes["place"])
-        self.steps = self._shortest(day.minutes[between] + nodes["duration"][:, None])
-        self.costs = self._shortest(day.km[between] * day.rules["km_rate"])
+        self.tables, self.day, self.count = tables, day, int(day.rules["tasks"])
+        self.tasks = day.tasks[: self.count].copy()
+        self.tasks["latest"] = tables.visits.latest[self.tasks["visit"]]  # of its last window
+        kinds = tables.like_shifts(as_if_alone=True)
+        self.representatives, self.headcounts = np.array([[kind[0], len(kind)] for kind in kinds], np.int64).T
+        self.wages, self.standing_wages = (
+            route_wages(tables, False)[self.representatives],
+            standing_wages(tables, False),
+        )
+        ends = self.count + 2 * self.representatives
+        places = np.concatenate([self.tasks["place"], day.tasks["place"][ends + 1]])
+        nodes = day.tasks[np.concatenate([np.arange(self.count), ends])]
+        # Row `count + kind` is that kind's origin, and the column of the same number its destination.
+        minutes, km = (matrices[:, nodes["place"][:, None], places] for matrices in (tables.minutes, tables.km))
+        self.direct_steps = minutes + nodes["duration"][:, None]
+        self._direct_costs = km * day.rules["km_rate"] + minutes * day.rules["travel_rate"]
+        self._stays = nodes["duration"]
+        self.steps, self._costs = self._shortest(self.direct_steps), self._shortest(self._direct_costs)
         lower, upper = start_limits(tables, horizon(tables), cutoff)
-        self.lower, self.upper = lower[self.tasks["place"]], upper[self.tasks["place"]]
+        self.lower, self.upper = lower[self.tasks["visit"]], upper[self.tasks["visit"]]
         self.rivals = np.eye(self.count, dtype=bool)
         self.tie_owners = np.repeat(np.arange(self.count), self.tasks["last_tie"] - self.tasks["first_tie"])
         self.rivals[self.tie_owners[day.ties["apart"]], day.ties["other"][day.ties["apart"]]] = True
 
-    def _shortest(self, legs: Floats) -> Floats:
-        for via in range(self.count):
-            np.minimum(legs, legs[:, via, None] + legs[via], out=legs)
-        return legs
+    def _shortest(self, direct: Floats) -> Floats:
+        paths = direct.copy()
+        for legs in paths:
+            for via in range(self.count):
+                np.minimum(legs, legs[:, via, None] + legs[via], out=legs)
+        return paths
+
+    def mode(self, kind: int) -> int:
+        return int(self.day.shifts["mode"][self.representatives[kind]])
+
+    def leg_costs(self, kind: int, direct: bool = False) -> Floats:
+        """With the pay for the time on the way."""
+        costs, steps = (self._direct_costs, self.direct_steps) if direct else (self._costs, self.steps)
+        pay_rate, mode = self.day.shifts["pay_rate"][self.representatives[kind]], self.mode(kind)
+        return costs[mode] + pay_rate * (steps[mode] - self._stays[:, None]) if pay_rate else costs[mode]
+
+    def task_costs(self, kind: int) -> Floats:
+        who = self.representatives[kind]
+        return self.day.surcharge[:, who] + self.day.shifts["pay_rate"][who] * self.tasks["duration"]
 
 
 class Grid:
@@ -96,7 +123,7 @@ class Grid:
         self.width = max(resolution.minutes, (paths.upper.max() - paths.lower.min()) / MOST_CELLS)
         self.origin = math.floor(paths.lower.min() / self.width) * self.width
         self.cells = max(0, int(self.last_cell(paths.upper.max()))) + 1
-        steps = self.whole_cells(paths.steps[: paths.count, : paths.count])
+        steps = self.whole_cells(paths.steps[:, : paths.count, : paths.count].min(axis=0))
         # A task that can be left in no time could be repeated for ever. It is left out, which only relaxes.
         self.kept = np.where(paths.rivals, 1, steps).min(axis=1) >= 1
         self.start_costs = self._start_costs()
@@ -109,10 +136,16 @@ class Grid:
 
     def _start_costs(self) -> Floats:
         """[task, cell]; infinite where the task cannot start."""
-        paths, tasks, cells = self.paths, self.paths.tasks[:, None], np.arange(self.cells)
+        paths, cells = self.paths, np.arange(self.cells)
         begins, ends = self.origin + (cells - NUDGE) * self.width, self.origin + (cells + 1) * self.width
-        costs = tasks["early_rate"] * np.maximum(0, tasks["earliest"] - ends)
-        costs += tasks["late_rate"] * np.maximum(0, begins - tasks["latest"])
+        costs, copies = np.full((paths.count, self.cells), np.inf), paths.day.tasks[: paths.count]
+        while len(copies):
+            own = copies[:, None]
+            prices = own["early_rate"] * np.maximum(0, own["earliest"] - ends)
+            prices += own["late_rate"] * np.maximum(0, begins - own["latest"])
+            prices[(ends + NUDGE * self.width < own["floor"]) | (begins - NUDGE * self.width > own["ceiling"])] = np.inf
+            costs[copies["number"]] = np.minimum(costs[copies["number"]], prices)
+            copies = paths.day.tasks[copies["next_copy"][copies["next_copy"] != NONE]]
         first, last = self.whole_cells(paths.lower - self.origin), self.last_cell(paths.upper)
         costs[(cells < first[:, None]) | (cells > last[:, None])] = np.inf
         return costs
@@ -120,29 +153,28 @@ class Grid:
     def graph(self, kind: int) -> Graph:
         paths, who, base = self.paths, self.paths.representatives[kind], self.paths.count + kind
         tasks = np.flatnonzero(self.kept & np.isfinite(paths.day.surcharge[:, who]))
-        between, surcharge = np.ix_(tasks, tasks), paths.day.surcharge[tasks, who]
-        near, bit_of, barred = self._memories(tasks)
+        between, surcharge = np.ix_(tasks, tasks), paths.task_costs(kind)[tasks]
+        costs, steps = paths.leg_costs(kind), paths.steps[paths.mode(kind)]
+        near, bit_of, barred = self._memories(tasks, steps[between])
         return Graph(
-            terms=self._terms(who),
+            terms=self._terms(kind),
             tasks=tasks,
             durations=paths.tasks["duration"][tasks],
-            costs=paths.costs[between] + surcharge,
-            steps=self.whole_cells(paths.steps[between]),
-            out_costs=paths.costs[base, tasks] + surcharge,
-            out_minutes=paths.steps[base, tasks],
-            home_costs=paths.costs[tasks, base],
-            home_minutes=paths.steps[tasks, base],
+            costs=costs[between] + surcharge,
+            steps=self.whole_cells(steps[between]),
+            out_costs=costs[base, tasks] + surcharge,
+            out_minutes=steps[base, tasks],
+            home_costs=costs[tasks, base],
+            home_minutes=steps[tasks, base],
             near=near,
             bit_of=bit_of,
             barred=barred,
             departures=self._departures(who),
         )
 
-    def _memories(self, tasks: Integers) -> tuple[Integers, NDArray[np.int16], NDArray[np.int16]]:
+    def _memories(self, tasks: Integers, steps: Floats) -> tuple[Integers, NDArray[np.int16], NDArray[np.int16]]:
         """Bit 0 of a memory is kept for a break that is still to be taken."""
-        between, windows = np.ix_(tasks, tasks), self.paths.tasks[tasks]
-        steps, rivals = self.paths.steps[between], self.paths.rivals[between]
-        opens = windows["earliest"]
+        rivals, opens = self.paths.rivals[np.ix_(tasks, tasks)], self.paths.tasks["earliest"][tasks]
         distance = steps + steps.T + np.abs(opens[:, None] - opens) / 2 + np.eye(len(tasks)) * 1e12
         size = max(0, min(self.resolution.memory, len(tasks) - 1))
         near = np.zeros((len(tasks), size + 1), np.int64)
@@ -154,19 +186,21 @@ class Grid:
         barred[rivals] = -1
         return near, bit_of, barred
 
-    def _terms(self, who: int) -> Row:
-        day, terms = self.paths.day, new_row(TERMS)
-        for name in set(TERMS.names or ()) & set(day.staff.dtype.names):
-            terms[name] = day.staff[name][who]
-        terms["origin"], terms["width"] = self.origin, self.width
+    def _terms(self, kind: int) -> Row:
+        day, who, terms = self.paths.day, self.paths.representatives[kind], new_row(TERMS)
+        for name in ("base_minutes", "max_minutes", "overtime_rate"):
+            terms[name] = day.shifts[name][who]
+        terms["origin"], terms["width"], terms["wage"] = self.origin, self.width, self.paths.wages[kind]
         terms["shift_end"] = day.tasks["ceiling"][self.paths.count + 2 * who + 1]
-        terms["break_over"] = day.staff["break_earliest"][who] + day.staff["break_duration"][who]
+        if pause := max(self.paths.tables.breaks[who], key=lambda pause: pause.duration, default=None):
+            terms["has_break"], terms["break_latest"], terms["break_duration"] = True, pause.latest, pause.duration
+            terms["break_over"] = pause.earliest + pause.duration
         return terms
 
     def _departures(self, who: int) -> Floats:
         """Any edges give a valid bound. They are put where leaving sooner starts to make the day too long."""
         day, tasks = self.paths.day, self.paths.tasks
-        caregiver, shift_start = day.staff[who], day.tasks["floor"][self.paths.count + 2 * who]
+        caregiver, shift_start = day.shifts[who], day.tasks["floor"][self.paths.count + 2 * who]
         free_minutes = min(
             caregiver["max_minutes"], caregiver["base_minutes"] if caregiver["overtime_rate"] else np.inf
         )

@@ -41,13 +41,13 @@ class Master:
     """Rows: tasks, kinds, the count of staff, the choice of a worst lateness, and then the time cuts."""
 
     def __init__(self, grid: Grid, time_cuts: TimeCuts) -> None:
-        paths, program = grid.paths, Program()
+        paths, program = grid.paths, Program(offset=grid.paths.standing_wages)
         self.grid, self.time_cuts, self.count = grid, time_cuts, paths.count
         self.staff_row = self.count + len(paths.headcounts)
         # A shortfall and a surplus for each task; their costs hold its price near the best so far.
         short, over = ([program.variable() for _ in range(self.count)] for _ in range(2))
         self.levels = [program.variable(cost) for cost in time_cuts.level_costs]
-        idle = [program.variable(wage) for wage in paths.day.staff["wage"][paths.representatives]]
+        idle = [program.variable(wage) for wage in paths.wages]
         for number, task in enumerate(paths.tasks):
             skip = [] if task["required"] else [(program.variable(task["penalty"]), 1)]
             need = float(grid.kept[number])

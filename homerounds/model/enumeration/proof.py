@@ -45,7 +45,7 @@ class RouteProof:
 
     def _widen(self, staff: int, budget: Budget) -> None:
         paths = self.bounds.paths
-        unpriced = Certificate(np.zeros(paths.count), self.day.staff["wage"][paths.representatives])
+        unpriced = Certificate(np.zeros(paths.count), paths.wages)
         duals, least_reduced_costs = self.bounds.certificates.get(staff, unpriced)
         cheapest = np.sort(np.repeat(least_reduced_costs, paths.headcounts))[:staff]
         optional = np.flatnonzero(~paths.tasks["required"])

@@ -11,13 +11,14 @@ from numpy.typing import NDArray
 
 from homerounds.instances.tables import Floats, Integers
 from homerounds.model.bounds.grid import Grid
-from homerounds.routing.day import EPSILON, Day
+from homerounds.routing.caregivers import hours_pay, keeps_summed_limits
 from homerounds.routing.evaluation import load
 from homerounds.routing.jit.bundle import Bundle, new_row
 from homerounds.routing.jit.decorators import Row, Rows, entry, inlined, record
 from homerounds.routing.measuring import measure
 from homerounds.routing.plan import UNSERVED, new_plan
 from homerounds.routing.propagation import best_times
+from homerounds.routing.records import EPSILON, Day
 from homerounds.routing.workspace import Workspace, new_workspace, put, take
 
 _CELL_STRIDE = 8  # cells that are passed over at a time while a start is surely too early
@@ -44,6 +45,7 @@ class Enumeration(Bundle):
     duals: Floats
     prices: Floats  # [task, cell]: the cost of a start less its duals
     steps: Integers  # [task, task] in cells, with the base last
+    legs: Floats  # their costs
     opens: Integers  # for each task, the cell from which starting later gains nothing
     gains: Floats  # the most that each task can lower a route's value
     completion_bounds: Floats  # [task, cell]: the least that the rest of a route adds after this start
@@ -58,24 +60,25 @@ def new_enumeration(grid: Grid, kind: int, duals: Floats, found: tuple[Rows, NDA
     paths, day, count = grid.paths, grid.paths.day, grid.paths.count
     who, base, state = paths.representatives[kind], count + kind, new_row(STATE)
     state["who"], state["kind"] = who, kind
-    prices = grid.start_costs + (day.surcharge[:, who] - duals)[:, None]
-    leaving = day.tasks[count + 2 * who]
+    prices = grid.start_costs + (paths.task_costs(kind) - duals)[:, None]
+    mode, costs, rows = paths.mode(kind), paths.leg_costs(kind), [*range(count), base]
+    direct, shortest = paths.direct_steps[mode], paths.steps[mode]
     steps = np.zeros((count + 1, count), np.int64)
-    places = paths.tasks["place"]
-    steps[:count] = grid.whole_cells(day.minutes[np.ix_(places, places)] + paths.tasks["duration"][:, None])
-    steps[count] = grid.whole_cells(leaving["floor"] + day.minutes[leaving["place"], places] - grid.origin)
+    steps[:count] = grid.whole_cells(direct[:count, :count])
+    steps[count] = grid.whole_cells(day.tasks["floor"][count + 2 * who] + direct[base, :count] - grid.origin)
     home = np.where(
         np.arange(grid.cells)
-        <= grid.last_cell(min(day.tasks["ceiling"][count + 2 * who + 1], 1e12) - paths.steps[:count, base])[:, None],
-        paths.costs[:count, base, None],
+        <= grid.last_cell(min(day.tasks["ceiling"][count + 2 * who + 1], 1e12) - shortest[:count, base])[:, None],
+        costs[:count, base, None],
         np.inf,
     )
     enumeration = Enumeration(
         state=state,
-        work=new_workspace(new_plan(day)),
+        work=new_workspace(day, new_plan(day)),
         duals=duals,
         prices=prices,
         steps=steps,
+        legs=np.ascontiguousarray(paths.leg_costs(kind, direct=True)[rows, :count]),
         opens=prices.argmin(axis=1),
         gains=np.maximum(0, -prices.min(axis=1)),
         completion_bounds=home,
@@ -86,10 +89,10 @@ def new_enumeration(grid: Grid, kind: int, duals: Floats, found: tuple[Rows, NDA
         orders=found[1],
     )
     load(day, enumeration.work, [])
-    shortest = grid.whole_cells(paths.steps[:count, :count])
-    bound_completions(enumeration, shortest, np.ascontiguousarray(paths.costs[:count, :count]), grid.kept)
+    between = np.s_[:count, :count]
+    bound_completions(enumeration, grid.whole_cells(shortest[between]), np.ascontiguousarray(costs[between]), grid.kept)
     root = enumeration.frames[0]
-    root["task"], root["unclaimed"], enumeration.values[0, 0] = count, enumeration.gains.sum(), day.staff["wage"][who]
+    root["task"], root["unclaimed"], enumeration.values[0, 0] = count, enumeration.gains.sum(), paths.wages[kind]
     return enumeration
 
 
@@ -137,20 +140,23 @@ def enumerate_routes(day: Day, enumeration: Enumeration, moves: int) -> bool:
 @inlined
 def _step(day: Day, enumeration: Enumeration, number: int) -> bool:
     """Fill in the next frame. False if no route that begins so can be within the limit."""
-    state, task, caregiver = enumeration.state, day.tasks[number], day.staff[enumeration.state.who]
+    state, task, shift = enumeration.state, day.tasks[number], day.shifts[enumeration.state.who]
     frame, child = enumeration.frames[state.depth], enumeration.frames[state.depth + 1]
     before, values = enumeration.values[state.depth], enumeration.values[state.depth + 1]
     place = day.tasks[frame.task if state.depth else day.rules.tasks + 2 * state.who].place
-    step, leg = enumeration.steps[frame.task, number], day.rules.km_rate * day.km[place, task.place]
+    step, leg = enumeration.steps[frame.task, number], enumeration.legs[frame.task, number]
     soonest, least = max(0, frame.first + step), before[frame.last] + leg
+    if state.depth >= shift.max_visits:
+        return False
     if soonest >= len(values) or least + enumeration.from_arrival[number, soonest] > state.limit:
         return False
-    child.busy = frame.busy + day.minutes[place, task.place] + task.duration
-    child.km, child.load = frame.km + day.km[place, task.place], frame.load + task.load
-    if max(child.busy - caregiver.max_minutes, child.km - caregiver.max_km, child.load - caregiver.capacity) > EPSILON:
+    child.busy = frame.busy + day.minutes[shift.mode, place, task.place] + task.duration
+    child.km = frame.km + shift.km_a_unit * day.distance[shift.mode, place, task.place]
+    child.load = frame.load + task.load
+    if max(child.busy - shift.max_minutes, child.km - shift.max_km, child.load - shift.capacity) > EPSILON:
         return False
     child.unclaimed = frame.unclaimed - enumeration.gains[number]
-    limit = state.limit - caregiver.overtime_rate * max(0.0, child.busy - caregiver.base_minutes)
+    limit = state.limit - shift.overtime_rate * max(0.0, child.busy - shift.base_minutes)
     while soonest + _CELL_STRIDE < enumeration.opens[number] and (
         least + enumeration.prices[number, soonest + _CELL_STRIDE] + enumeration.completion_bounds[number, soonest]
         > limit
@@ -173,9 +179,10 @@ def _close(day: Day, enumeration: Enumeration) -> None:
     state, plan, frame = enumeration.state, enumeration.work.plan, enumeration.frames[enumeration.state.depth]
     if enumeration.values[state.depth, frame.last] > state.limit or not measure(day, plan, state.who):
         return
-    route = plan.routes[state.who]
-    cost = route.untimed_cost + best_times(day, enumeration.work, state.who, UNSERVED, 0)[0]
-    if cost - frame.earned <= state.limit:
+    route, shift = plan.routes[state.who], day.shifts[state.who]
+    starts_cost, _, minutes = best_times(day, enumeration.work, state.who, UNSERVED, 0)
+    cost = shift.wage + route.untimed_cost + starts_cost + hours_pay(shift, minutes)
+    if keeps_summed_limits(plan, shift) and cost - frame.earned <= state.limit:
         candidate = enumeration.candidates[state.listed]
         candidate.tasks, candidate.kind, candidate.cost = frame.tasks, state.kind, cost
         candidate.excess, candidate.km, candidate.care = (

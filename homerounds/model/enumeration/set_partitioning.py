@@ -12,9 +12,9 @@ import numpy as np
 
 from homerounds.instances.tables import Floats, Integers, Orders
 from homerounds.model.enumeration.routes import CANDIDATE
-from homerounds.routing.day import Day
 from homerounds.routing.jit.bundle import Bundle, new_row
 from homerounds.routing.jit.decorators import Row, Rows, entry, inlined, record
+from homerounds.routing.records import Day
 
 SKIP = -1  # the kind of a candidate that leaves one task out
 LEVEL = record(
@@ -60,9 +60,9 @@ def skip_candidates(day: Day) -> Rows:
 
 def assigned(day: Day, routes: Iterable[tuple[int, list[int]]]) -> Orders:
     """Gives each (kind, order) to the next free caregiver of that kind."""
-    plan: Orders = [[] for _ in day.staff]
+    plan: Orders = [[] for _ in day.shifts]
     for kind, order in routes:
-        plan[next(who for who in np.flatnonzero(day.staff["kind"] == kind) if not plan[who])] = order
+        plan[next(who for who in np.flatnonzero(day.shifts["kind"] == kind) if not plan[who])] = order
     return plan
 
 

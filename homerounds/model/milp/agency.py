@@ -1,41 +1,48 @@
 """The rules that the paper lacks.
 
-Skills, exclusions and homes decide which variables exist. Shifts and hard windows are bounds on variables.
+Skills and exclusions decide which variables exist. Homes, ends, modes and parking are in the legs. Shifts and
+hard windows are bounds on variables.
 """
 
 from math import inf
 
 from pyomo.core import quicksum
 
-from homerounds.model.milp.network import BASE, Network
-from homerounds.model.milp.paper import Constraints, Model, arrival, departure, spread
+from homerounds.model.milp.network import Network
+from homerounds.model.milp.paper import Constraints, Model, called_in, comes_to, minutes_worked, spread
 
 
 def capacity(model: Model, network: Network) -> Constraints:
     """sum of load * attends[i, k] <= capacity"""
-    for k, caregiver in enumerate(network.caregivers):
-        if caregiver.capacity < inf and network.serves[k]:
+    for k, shift in enumerate(network.shifts):
+        if shift.capacity < inf and network.serves[k]:
             load = quicksum(network.visits[i].load * model.attends[i, k] for i in network.serves[k])
-            yield load - caregiver.capacity * model.works[k] <= 0
+            yield load - shift.capacity * model.works[k] <= 0
 
 
 def links(model: Model, network: Network) -> Constraints:
-    """min_gap <= start[second] - start[first] <= max_gap if both are made; and one caregiver for at most one."""
-    for first, second, min_gap, max_gap, apart in network.tables.links:
+    """min_gap <= start[second] - start[first] <= max_gap if both are made; by different caregivers, or by the same.
+
+    The order of a client's visits is such a link, with the first one's duration for its gap.
+    """
+    for first, second, min_gap, max_gap, apart, together, _ in network.tables.links:
         gap, left_out = model.start[second] - model.start[first], 2 - model.made[first] - model.made[second]
         yield gap >= min_gap - max(0, min_gap + network.upper[first] - network.lower[second]) * left_out
         if max_gap < inf:
             yield gap <= max_gap + max(0, network.upper[second] - network.lower[first] - max_gap) * left_out
-        if apart:
-            for k in sorted(set(network.served_by[first]) & set(network.served_by[second])):
-                yield model.attends[first, k] + model.attends[second, k] <= model.works[k]
+        for c in network.may_come(first) if apart or together else ():
+            one, other = comes_to(model, network, first, c), comes_to(model, network, second, c)
+            if apart:
+                yield one + other <= called_in(model, network, c)
+            if together:
+                yield one - other <= 1 - model.made[second]
 
 
 def pinned(model: Model, network: Network) -> Constraints:
     """attends[i, its pinned caregiver] = made[i]"""
     for i, visit in enumerate(network.visits):
-        if (k := int(visit.pinned)) >= 0:
-            yield model.made[i] == (model.attends[i, k] if k in network.served_by[i] else 0)
+        if visit.pinned >= 0:
+            yield model.made[i] == comes_to(model, network, i, int(visit.pinned))
 
 
 def worst_lateness(model: Model, network: Network) -> Constraints:
@@ -46,13 +53,13 @@ def worst_lateness(model: Model, network: Network) -> Constraints:
 
 
 def care_spread(model: Model, network: Network) -> Constraints:
-    """least_care <= sum of duration * attends[i, k] <= most_care for everyone who works"""
+    """least_care <= sum of duration * attends[i, k] <= most_care for everyone who is called in"""
     if network.tables.weights["care_spread_hours"]:
         care = [
             quicksum(network.duration[i] * model.attends[i, k] for i in serves)
             for k, serves in enumerate(network.serves)
         ]
-        yield from spread(model, care, model.least_care, model.most_care, network.most_care())
+        yield from spread(model, network, care, model.least_care, model.most_care, network.most_care())
 
 
 def preferred(model: Model, network: Network) -> Constraints:
@@ -62,28 +69,45 @@ def preferred(model: Model, network: Network) -> Constraints:
             yield model.stranger[i] >= model.attends[i, k]
 
 
-def breaks(model: Model, network: Network) -> Constraints:
-    """The break is before leaving, after returning, or on the leg that follows one stop.
+def several_shifts(model: Model, network: Network) -> Constraints:
+    """works[k] <= works_today[c] <= their sum; no shift has a negative length; and nobody fills two seats of a team."""
+    for c, shifts in enumerate(network.shifts_of):
+        if len(shifts) > 1:
+            yield model.works_today[c] <= quicksum(model.works[k] for k in shifts)
+            for k in shifts:
+                yield model.works[k] <= model.works_today[c]
+                yield model.returns[k] >= model.leaves[k]
+            for i in network.serves[shifts[0]]:
+                yield comes_to(model, network, i, c) <= model.works_today[c]
 
-    On a leg, that stop ends by the break's latest start, the next begins after its soonest end, and the leg
-    takes longer by its duration.
-    """
-    for k, caregiver in enumerate(network.caregivers):
-        if not caregiver.has_break:
-            continue
-        length, latest = caregiver.break_duration, caregiver.break_latest
-        over, end = caregiver.break_earliest + length, network.shift(k)[1]
-        on_legs = quicksum(model.break_after[i, k] for i in [BASE, *network.serves[k]])
-        yield model.break_first[k] + on_legs + model.break_last[k] == model.works[k]
-        yield model.leaves[k] >= over * model.break_first[k]
-        yield model.returns[k] <= latest + max(0, end - latest) * (1 - model.break_last[k])
-        yield model.leaves[k] <= latest + max(0, end - latest) * (1 - model.break_after[BASE, k])
-        for i in network.serves[k]:
-            yield model.break_after[i, k] <= model.attends[i, k]
-            big_m = max(0, network.upper[i] + network.duration[i] - latest)
-            yield model.start[i] + network.duration[i] <= latest + big_m * (1 - model.break_after[i, k])
-        for i, j in network.arcs_of[k]:
-            step, taken, here = network.step(i, j, k), model.x[i, j, k], model.break_after[i, k]
-            big_m = max(0, step + length + network.overshoot(i, j, k))
-            yield arrival(model, j, k) >= departure(model, i, k) + step + length * here - big_m * (1 - taken)
-            yield arrival(model, j, k) >= over * (taken + here - 1)
+
+def hourly_pay(model: Model, network: Network) -> Constraints:
+    """paid_minutes[c] >= the minutes worked, and >= min_hours for one who is called in"""
+    for c, caregiver in enumerate(network.caregivers):
+        if caregiver.pay_per_minute:
+            yield model.paid_minutes[c] >= minutes_worked(model, network, c)
+            yield model.paid_minutes[c] >= caregiver.paid_minutes * called_in(model, network, c)
+
+
+def max_visits(model: Model, network: Network) -> Constraints:
+    """sum of attends[i, k] over visits and a caregiver's shifts <= max_visits"""
+    for c, caregiver in enumerate(network.caregivers):
+        if caregiver.max_visits < len(serves := network.serves[network.shifts_of[c][0]]):
+            visits = quicksum(comes_to(model, network, i, c) for i in serves)
+            yield visits <= caregiver.max_visits * called_in(model, network, c)
+
+
+def extra_caregivers(model: Model, network: Network) -> Constraints:
+    """extra[client] >= the caregivers who come to any of their visits - the seats of the largest team that is made"""
+    for client, visits in network.clients.items():
+        staff = sorted({c for i in visits for c in network.may_come(i)})
+        seats = range(max(int(network.visits[i].needed) for i in visits))
+        for i in visits:
+            for c in network.may_come(i):
+                yield model.knows[client, c] >= comes_to(model, network, i, c)
+        for seat in seats:
+            yield model.has_seat[client, seat] <= quicksum(
+                model.made[i] for i in visits if network.visits[i].needed > seat
+            )
+        coming = quicksum(model.knows[client, c] for c in staff)
+        yield model.extra[client] >= coming - quicksum(model.has_seat[client, seat] for seat in seats)

@@ -14,9 +14,9 @@ from pyomo.core import (
 )
 
 from homerounds.instances.objective import TERMS
-from homerounds.model.milp import agency, cuts, paper
+from homerounds.model.milp import agency, breaks, cuts, paper
 from homerounds.model.milp.network import BASE, Network
-from homerounds.model.milp.paper import Model
+from homerounds.model.milp.paper import Model, called_in
 from homerounds.routing.budget import Budget
 
 RULES = (
@@ -38,7 +38,12 @@ RULES = (
     agency.worst_lateness,
     agency.care_spread,
     agency.preferred,
-    agency.breaks,
+    agency.several_shifts,
+    agency.hourly_pay,
+    agency.max_visits,
+    agency.extra_caregivers,
+    breaks.breaks,
+    breaks.breaks_in_turn,
 )
 CUTS = (
     cuts.staffing_bounds,
@@ -65,8 +70,10 @@ def build(network: Network, budget: Budget) -> Model:
 
 
 def _add_variables(model: Model, network: Network) -> None:
-    visits, staff = range(len(network.visits)), range(len(network.caregivers))
-    resting = [k for k in staff if network.caregivers[k].has_break]
+    visits, staff = range(len(network.visits)), range(len(network.shifts))
+    caregivers, windows = range(len(network.caregivers)), network.tables.windows
+    resting = [(k, b) for k, pauses in enumerate(network.tables.breaks) for b in range(len(pauses))]
+    teams = {client: max(int(network.visits[i].needed) for i in own) for client, own in network.clients.items()}
     model.x = Var(network.arcs, domain=Binary)
     model.attends = Var(network.pairs, domain=Binary)
     model.works = Var(staff, domain=Binary)
@@ -77,11 +84,22 @@ def _add_variables(model: Model, network: Network) -> None:
     model.rank = Var(network.pairs, bounds=(0, max(0, len(visits) - 1)))
     model.break_first = Var(resting, domain=Binary)
     model.break_last = Var(resting, domain=Binary)
-    model.break_after = Var([(i, k) for k in resting for i in [BASE, *network.serves[k]]], domain=Binary)
+    model.break_after = Var([(i, k, b) for k, b in resting for i in [BASE, *network.serves[k]]], domain=Binary)
+    model.place = Var(
+        [(i, k) for k, b in resting if b == 1 for i in network.serves[k]],
+        bounds=lambda _, i, k: (0, len(network.serves[k])),
+    )
+    model.break_turn = Var([(k, b - 1) for k, b in resting if b], bounds=lambda _, k, b: (0, len(network.serves[k])))
+    model.in_window = Var([(i, w) for i in windows for w in range(len(windows[i]))], domain=Binary)
+    model.works_today = Var([c for c in caregivers if len(network.shifts_of[c]) > 1], domain=Binary)
+    model.knows = Var([(client, c) for client in teams for c in caregivers], bounds=(0, 1))
+    model.has_seat = Var([(client, seat) for client in teams for seat in range(teams[client])], bounds=(0, 1))
+    model.extra = Var(list(teams), domain=NonNegativeReals)
+    model.km = Var(staff, domain=NonNegativeReals)
     for name in ("early", "late", "stranger"):
         model.add_component(name, Var(visits, domain=NonNegativeReals))
-    for name in ("overtime", "km"):
-        model.add_component(name, Var(staff, domain=NonNegativeReals))
+    for name in ("overtime", "paid_minutes"):
+        model.add_component(name, Var(caregivers, domain=NonNegativeReals))
     for name in ("worst_late", "least_km", "most_km", "least_care", "most_care"):
         model.add_component(name, Var(domain=NonNegativeReals))
 
@@ -90,8 +108,11 @@ def _add_objective(model: Model, network: Network) -> None:
     caregivers, weights = list(enumerate(network.caregivers)), network.tables.weights
     optional = [(i, visit.skip_cost) for i, visit in enumerate(network.visits) if visit.skip_cost < inf]
     terms = {
-        "wages": quicksum(caregiver.fixed_cost * model.works[k] for k, caregiver in caregivers),
-        "overtime_pay": quicksum(caregiver.overtime_per_minute * model.overtime[k] for k, caregiver in caregivers),
+        "wages": quicksum(
+            caregiver.fixed_cost * called_in(model, network, c) + caregiver.pay_per_minute * model.paid_minutes[c]
+            for c, caregiver in caregivers
+        ),
+        "overtime_pay": quicksum(caregiver.premium_per_minute * model.overtime[c] for c, caregiver in caregivers),
         "km": quicksum(model.km.values()),
         "early_hours": quicksum(model.early.values()) / 60,
         "late_hours": quicksum(model.late.values()) / 60,
@@ -100,6 +121,8 @@ def _add_objective(model: Model, network: Network) -> None:
         "care_spread_hours": (model.most_care - model.least_care) / 60,
         "not_preferred": quicksum(model.stranger.values()),
         "skip_costs": quicksum(cost * (1 - model.made[i]) for i, cost in optional),
+        "extra_caregivers": quicksum(model.extra.values()),
+        "travel_hours": quicksum(network.minutes(*arc) / 60 * model.x[arc] for arc in network.arcs),
     }
     model.terms = Expression(TERMS, rule=lambda _, term: terms[term])
     weighted = quicksum(weight * model.terms[term] for term, weight in weights.items() if weight)

@@ -4,22 +4,22 @@ from itertools import pairwise
 
 from pyomo.core import quicksum
 
-from homerounds.model.limits import fewest_staff, most_staff
+from homerounds.model.limits import fewest_routes, most_routes
 from homerounds.model.milp.network import BASE, Network
 from homerounds.model.milp.paper import Constraints, Model
 
 
 def staffing_bounds(model: Model, network: Network) -> Constraints:
-    """The fewest who can carry the work <= sum of works[k] <= the most whose wages the cutoff covers."""
+    """The fewest routes that can carry the work <= sum of works[k] <= the most whose wages the cutoff covers."""
     if network.caregivers:
         staff = quicksum(model.works.values())
-        yield staff >= fewest_staff(network.tables)
-        yield staff <= most_staff(network.tables, network.cutoff)
+        yield staff >= fewest_routes(network.tables)
+        yield staff <= most_routes(network.tables, network.cutoff)
 
 
 def symmetry(model: Model, network: Network) -> Constraints:
     """Like caregivers are ordered by the lowest-numbered visit that they make."""
-    for group in network.tables.like_caregivers():
+    for group in network.tables.like_shifts():
         for k, next_k in pairwise(group):
             yield model.works[next_k] <= model.works[k]
             for rank, i in enumerate(network.serves[k]):
@@ -43,9 +43,9 @@ def window_clashes(model: Model, network: Network) -> Constraints:
     alone = (network.tables.visits.needed == 1).tolist()
     overlaps = []
     for (i, j), staff in network.travellers.items():
-        overlap = earliest[i] + network.step(i, j, staff[0]) - latest[j]
-        if overlap > 0 and alone[i] and alone[j]:
-            overlaps.append(overlap * quicksum(model.x[i, j, k] for k in staff))
+        clashes = [(overlap, k) for k in staff if (overlap := earliest[i] + network.step(i, j, k) - latest[j]) > 0]
+        if clashes and alone[i] and alone[j]:
+            overlaps.append(quicksum(overlap * model.x[i, j, k] for overlap, k in clashes))
             yield model.early[i] + model.late[j] >= overlaps[-1]
     if overlaps:
         yield quicksum(model.early.values()) + quicksum(model.late.values()) >= quicksum(overlaps)

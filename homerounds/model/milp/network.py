@@ -6,7 +6,7 @@ import numpy as np
 
 from homerounds.instances.errors import InputError
 from homerounds.instances.instance import NO_ROAD_MINUTES
-from homerounds.instances.tables import Tables
+from homerounds.instances.tables import NONE, Tables
 from homerounds.model.limits import MARGIN, horizon, start_limits
 
 BASE = -1
@@ -18,7 +18,8 @@ class TooLarge(InputError):
 
 
 class Network:
-    """Plain lists, which Pyomo reads faster than NumPy rows. `i` and `j` are visits or BASE, `k` a caregiver.
+    """Plain lists, which Pyomo reads faster than NumPy rows. `i` and `j` are visits or BASE, `k` a shift and
+    `c` a caregiver.
 
     With `tight` off, every arc that has a road is kept and every big-M spans the whole horizon.
     """
@@ -26,18 +27,24 @@ class Network:
     def __init__(self, tables: Tables, cutoff: float, tight: bool, spare_minutes: float = 0) -> None:
         refuse_if_too_large(tables)
         self.tables, self.cutoff, self.tight = tables, cutoff, tight
-        self.visits, self.caregivers = list(tables.visits), list(tables.caregivers)
+        self.visits, self.shifts = list(tables.visits), list(tables.shifts)
+        self.shifts_of, self.caregivers = tables.shifts_of, [self.shifts[own[0]] for own in tables.shifts_of]
         self.duration: list[float] = [*tables.visits.duration.tolist(), 0.0]  # BASE comes last
-        self._homes: list[int] = tables.caregivers.place.tolist()
+        self.modes: list[int] = tables.shifts.mode.tolist()
+        self._places: list[int] = tables.visits.place.tolist()
+        self._origins, self._destinations = tables.shifts.origin.tolist(), tables.shifts.destination.tolist()
         self._minutes, self._km = tables.minutes.tolist(), tables.km.tolist()
         self.horizon = horizon(tables) + spare_minutes
         lower, upper = start_limits(tables, self.horizon, cutoff if tight else np.inf)
         self.lower: list[float] = lower.tolist()
         self.upper: list[float] = upper.tolist()
+        self.clients: dict[int, list[int]] = defaultdict(list)
+        for i in np.flatnonzero(tables.visits.client != NONE).tolist():
+            self.clients[int(tables.visits.client[i])].append(i)
         self.served_by = [np.flatnonzero(row).tolist() for row in tables.allowed]
         self.serves = [np.flatnonzero(column).tolist() for column in tables.allowed.T]
         self.pairs = [(i, k) for i, staff in enumerate(self.served_by) for k in staff]
-        self.arcs_of = [self._usable_arcs(k) for k in range(len(self.caregivers))]
+        self.arcs_of = [self._usable_arcs(k) for k in range(len(self.shifts))]
         self.arcs = [(i, j, k) for k, arcs in enumerate(self.arcs_of) for i, j in arcs]
         self.leaving: dict[tuple[int, int], list[int]] = defaultdict(list)
         self.entering: dict[tuple[int, int], list[int]] = defaultdict(list)
@@ -53,13 +60,12 @@ class Network:
         arcs = [(i, j) for i in stops for j in stops if i != j and self.minutes(i, j, k) < NO_ROAD_MINUTES]
         if not self.tight:
             return arcs
-        apart = {(link.first, link.second) for link in self.tables.links if link.apart}
-        soonest = [*self.lower, float(self.caregivers[k].shift_start)]
-        latest = [*self.upper, float(self.caregivers[k].shift_end)]
+        barred = {pair for link in self.tables.links if link.apart for pair in (link[:2], link[1::-1])}
+        barred |= {(link.second, link.first) for link in self.tables.links if link.of_client and link.min_gap > MARGIN}
+        soonest = [*self.lower, float(self.shifts[k].shift_start)]
+        latest = [*self.upper, float(self.shifts[k].shift_end)]
         return [
-            (i, j)
-            for i, j in arcs
-            if soonest[i] + self.step(i, j, k) <= latest[j] + MARGIN and not {(i, j), (j, i)} & apart
+            (i, j) for i, j in arcs if soonest[i] + self.step(i, j, k) <= latest[j] + MARGIN and (i, j) not in barred
         ]
 
     def step(self, i: int, j: int, k: int) -> float:
@@ -67,16 +73,22 @@ class Network:
         return self.duration[i] + self.minutes(i, j, k)
 
     def minutes(self, i: int, j: int, k: int) -> float:
-        home = self._homes[k]
-        return self._minutes[home if i == BASE else i][home if j == BASE else j]
+        return self._leg(self._minutes, i, j, k)
 
     def km(self, i: int, j: int, k: int) -> float:
-        home = self._homes[k]
-        return self._km[home if i == BASE else i][home if j == BASE else j]
+        return self._leg(self._km, i, j, k)
+
+    def _leg(self, matrices: list[list[list[float]]], i: int, j: int, k: int) -> float:
+        row = matrices[self.modes[k]][self._origins[k] if i == BASE else self._places[i]]
+        return row[self._destinations[k] if j == BASE else self._places[j]]
 
     def shift(self, k: int) -> tuple[float, float]:
-        caregiver = self.caregivers[k]
-        return caregiver.shift_start, max(caregiver.shift_start, min(caregiver.shift_end, self.horizon))
+        shift = self.shifts[k]
+        return shift.shift_start, max(shift.shift_start, min(shift.shift_end, self.horizon))
+
+    def may_come(self, i: int) -> list[int]:
+        """The caregivers who may make a visit."""
+        return sorted({int(self.shifts[k].caregiver) for k in self.served_by[i]})
 
     def overshoot(self, i: int, j: int, k: int) -> float:
         """The most by which `i` can start after `j`: the heart of every big-M on times."""
@@ -85,11 +97,12 @@ class Network:
         return (self.shift(k)[1] if i == BASE else self.upper[i]) - (self.shift(k)[0] if j == BASE else self.lower[j])
 
     def longest_km(self) -> float:
-        whole_tour = self.tables.on_roads(self.tables.km).max(axis=1, initial=0).sum()
-        return float(min(whole_tour, self.tables.caregivers.max_km.max(initial=0)))
+        longest = self.tables.longest_from(self.tables.km)
+        whole_tour = longest[self._places].sum() + (longest[self._origins] * self.tables.shift_counts).max(initial=0)
+        return float(min(whole_tour, self.tables.shifts.max_km.max(initial=0)))
 
     def most_care(self) -> float:
-        return float(min(sum(self.duration), self.tables.caregivers.max_minutes.max(initial=0)))
+        return float(min(sum(self.duration), self.tables.shifts.max_minutes.max(initial=0)))
 
 
 def arc_count(tables: Tables) -> int:

@@ -20,12 +20,27 @@ def arrival(model: Model, j: int, k: int) -> Any:
     return model.returns[k] if j == BASE else model.start[j]
 
 
+def called_in(model: Model, network: Network, c: int) -> Any:
+    """1 if the caregiver is paid today."""
+    if network.caregivers[c].on_duty:
+        return 1
+    return model.works[network.shifts_of[c][0]] if len(network.shifts_of[c]) == 1 else model.works_today[c]
+
+
+def comes_to(model: Model, network: Network, i: int, c: int) -> Any:
+    return quicksum(model.attends[i, k] for k in network.shifts_of[c]) if c in network.may_come(i) else 0
+
+
+def minutes_worked(model: Model, network: Network, c: int) -> Any:
+    return quicksum(model.returns[k] - model.leaves[k] for k in network.shifts_of[c])
+
+
 def eq01_overtime(model: Model, network: Network) -> Constraints:
-    """overtime[k] >= returns[k] - leaves[k] - base minutes"""
-    for k, caregiver in enumerate(network.caregivers):
+    """overtime[c] >= sum of returns[k] - leaves[k] over their shifts - base minutes"""
+    for c, caregiver in enumerate(network.caregivers):
         if caregiver.base_minutes < float("inf"):
-            unpaid = caregiver.base_minutes * model.works[k]
-            yield model.overtime[k] >= model.returns[k] - model.leaves[k] - unpaid
+            unpaid = caregiver.base_minutes * called_in(model, network, c)
+            yield model.overtime[c] >= minutes_worked(model, network, c) - unpaid
 
 
 def eq04_visit_once(model: Model, network: Network) -> Constraints:
@@ -44,26 +59,26 @@ def eq05_flow(model: Model, network: Network) -> Constraints:
 
 def eq06_leave_base(model: Model, network: Network) -> Constraints:
     """sum over j of x[BASE, j, k] = works[k]"""
-    for k in range(len(network.caregivers)):
+    for k in range(len(network.shifts)):
         yield quicksum(model.x[BASE, j, k] for j in network.leaving[BASE, k]) == model.works[k]
 
 
 def eq07_return_to_base(model: Model, network: Network) -> Constraints:
     """sum over i of x[i, BASE, k] = works[k]"""
-    for k in range(len(network.caregivers)):
+    for k in range(len(network.shifts)):
         yield quicksum(model.x[i, BASE, k] for i in network.entering[BASE, k]) == model.works[k]
 
 
 def eq08_time_propagation(model: Model, network: Network) -> Constraints:
     """start[j] >= start[i] + duration + travel - M (1 - x[i, j, k])
 
-    Where at most one caregiver can take an arc, one row on the sum of their x serves them all.
+    Where at most one caregiver can take an arc, one row on the sum of their x serves all who share a mode.
     """
     alone = (network.tables.visits.needed == 1).tolist()
     for i, j, k in network.arcs:
         staff = [k]
         if network.tight and BASE not in (i, j) and (alone[i] or alone[j]):
-            staff = network.travellers[i, j]
+            staff = [who for who in network.travellers[i, j] if network.modes[who] == network.modes[k]]
         step = network.step(i, j, k)
         if k == staff[0] and (big_m := step + network.overshoot(i, j, k)) > 0:
             unused = 1 - quicksum(model.x[i, j, who] for who in staff)
@@ -74,30 +89,41 @@ def eq08_no_instant_loops(model: Model, network: Network) -> Constraints:
     """rank[j, k] >= rank[i, k] + 1 on arcs that take so little time that times cannot rule out a loop."""
     count = len(network.visits)
     for (i, j), staff in network.travellers.items():
-        if network.step(i, j, staff[0]) < 1:
-            for k in staff:
+        for k in staff:
+            if network.step(i, j, k) < 1:
                 yield model.rank[j, k] >= model.rank[i, k] + 1 - count * (1 - model.x[i, j, k])
 
 
 def eq09_window_deviation(model: Model, network: Network) -> Constraints:
-    """early[i] >= earliest - start[i], late[i] >= start[i] - latest"""
+    """early[i] >= earliest - start[i], late[i] >= start[i] - latest; of several windows, those of the chosen one"""
     for i, visit in enumerate(network.visits):
+        if windows := network.tables.windows.get(i):
+            chosen = [model.in_window[i, w] for w in range(len(windows))]
+            opens, closes = (
+                quicksum(side * it for side, it in zip(sides, chosen, strict=True))
+                for sides in zip(*windows, strict=True)
+            )
+            yield quicksum(chosen) == 1
+            yield model.start[i] + int(visit.may_be_early) * model.early[i] >= opens
+            yield model.start[i] - int(visit.may_be_late) * model.late[i] <= closes
         yield model.early[i] >= visit.earliest - model.start[i]
         if visit.latest < float("inf"):
             yield model.late[i] >= model.start[i] - visit.latest
 
 
 def eq10_km_spread(model: Model, network: Network) -> Constraints:
-    """least_km <= km[k] <= most_km for everyone who works"""
+    """least_km <= km <= most_km for everyone who is called in"""
     if network.tables.weights["km_spread"]:
-        yield from spread(model, model.km, model.least_km, model.most_km, network.longest_km())
+        yield from spread(model, network, model.km, model.least_km, model.most_km, network.longest_km())
 
 
-def spread(model: Model, amounts: Any, least: Any, most: Any, largest: float) -> Constraints:
+def spread(model: Model, network: Network, amounts: Any, least: Any, most: Any, largest: float) -> Constraints:
+    """`amounts` are by shift."""
     yield least <= most
-    for k in model.works:
-        yield most >= amounts[k]
-        yield least <= amounts[k] + largest * (1 - model.works[k])
+    for c, shifts in enumerate(network.shifts_of):
+        amount = quicksum(amounts[k] for k in shifts)
+        yield most >= amount
+        yield least <= amount + largest * (1 - called_in(model, network, c))
 
 
 def eq11_route_km(model: Model, network: Network) -> Constraints:
@@ -107,14 +133,14 @@ def eq11_route_km(model: Model, network: Network) -> Constraints:
 
 
 def eq12_max_km(model: Model, network: Network) -> Constraints:
-    """km[k] <= max_km"""
-    for k, caregiver in enumerate(network.caregivers):
+    """sum of km[k] over a caregiver's shifts <= max_km"""
+    for c, caregiver in enumerate(network.caregivers):
         if caregiver.max_km < float("inf"):
-            yield model.km[k] <= caregiver.max_km * model.works[k]
+            yield quicksum(model.km[k] for k in network.shifts_of[c]) <= caregiver.max_km * called_in(model, network, c)
 
 
 def max_hours(model: Model, network: Network) -> Constraints:
-    """returns[k] - leaves[k] <= the longest day. The paper states it in words."""
-    for k, caregiver in enumerate(network.caregivers):
+    """sum of returns[k] - leaves[k] over a caregiver's shifts <= the longest day. The paper states it in words."""
+    for c, caregiver in enumerate(network.caregivers):
         if caregiver.max_minutes < float("inf"):
-            yield model.returns[k] - model.leaves[k] <= caregiver.max_minutes * model.works[k]
+            yield minutes_worked(model, network, c) <= caregiver.max_minutes * called_in(model, network, c)

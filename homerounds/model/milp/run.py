@@ -5,7 +5,7 @@ from itertools import pairwise
 from math import inf
 from typing import Any
 
-from homerounds.instances.tables import Orders, Tables, TimedRoute
+from homerounds.instances.tables import Orders, Tables
 from homerounds.model.limits import MARGIN
 from homerounds.model.milp.build import build
 from homerounds.model.milp.network import BASE, Network
@@ -15,6 +15,7 @@ from homerounds.model.outcome import Outcome
 from homerounds.model.program import Program
 from homerounds.model.solver_process import Answer, solve_here, solve_in_child
 from homerounds.routing.budget import Budget
+from homerounds.routing.routes import TimedRoute
 
 # Presolve has given false proofs on big-M models, so it stays off.
 OPTIONS: dict[str, Any] = {"presolve": "off", "mip_feasibility_tolerance": 1e-7}
@@ -50,7 +51,7 @@ def solve_as_given(model: Model, budget: Budget, **options: Any) -> tuple[Answer
     for k, order in enumerate(read_orders(model, value)):
         if order:
             starts = [value(model.start[i]) for i in order]
-            routes.append(TimedRoute(k, order, starts, value(model.leaves[k]), value(model.returns[k]), None))
+            routes.append(TimedRoute(k, order, starts, value(model.leaves[k]), value(model.returns[k])))
     return answer, routes
 
 
@@ -66,7 +67,7 @@ def _reader(columns: dict[int, int], values: list[float]) -> Callable[[Any], flo
 def start_values(model: Model, columns: dict[int, int], tables: Tables, orders: Orders) -> dict[int, float]:
     """The arcs of a plan, with like caregivers put in the order that the symmetry block asks for."""
     taken = set()
-    for group in tables.like_caregivers():
+    for group in tables.like_shifts():
         routes = sorted((orders[k] for k in group if orders[k]), key=min)
         for k, order in zip(group, routes, strict=False):
             taken |= {(i, j, k) for i, j in pairwise([BASE, *order, BASE])}

@@ -11,7 +11,8 @@ from markupsafe import Markup
 from homerounds.instances.fields import clock
 from homerounds.reports.page.chart import Chart
 from homerounds.reports.page.timeline import Timeline
-from homerounds.reports.view import View, count, hours, label, window
+from homerounds.reports.view import View
+from homerounds.reports.wording import count, hours, label, window
 
 
 def plan_page(view: View, tiles: str | None = None) -> str:
@@ -30,7 +31,7 @@ def plan_page(view: View, tiles: str | None = None) -> str:
         early=[call.early for call in calls if call.early > 0.5],
         faults=[violation for violation in view.verdict.violations if violation.cause != "unserved"],
         hues=[round(205 + 137.5 * number) % 360 for number in range(len(view.rounds))],
-        longest_day=max((shown.day.minutes for shown in view.rounds), default=0) or 1,
+        longest_day=max((shown.minutes for shown in view.rounds), default=0) or 1,
         timeline=Timeline(view),
         chart=chart,
         tile_host=server.hostname,

@@ -3,7 +3,9 @@
 import math
 
 from homerounds.instances.instance import Place
-from homerounds.reports.view import Round, View
+from homerounds.reports.rounds import Round
+from homerounds.reports.view import View
+from homerounds.validation.workday import Workday
 
 SIZE = 1000
 _EQUATOR_KM = 40_075
@@ -12,7 +14,7 @@ _EQUATOR_KM = 40_075
 class Chart:
     def __init__(self, view: View, tiles: str | None) -> None:
         self._view = view
-        places = [*view.instance.visits, *(view.base_of(shown.caregiver) for shown in view.rounds)]
+        places = [*view.instance.visits, *(end for shown in view.rounds for end in view.ends_of(shown.caregiver))]
         points = [point for place in places if (point := _projected(place))]
         self.drawn = bool(points)
         xs, ys = zip(*points or [(0.0, 0.0)], strict=True)
@@ -34,9 +36,11 @@ class Chart:
     def _on_page(self, x: float, y: float) -> tuple[float, float]:
         return round((x - self._left) / self._span * SIZE, 1), round((y - self._top) / self._span * SIZE, 1)
 
-    def line(self, shown: Round, with_base: bool) -> str:
-        base = [self._view.base_of(shown.caregiver)] if with_base else []
-        points = filter(None, map(self.at, [*base, *shown.day.visits, *base]))
+    def bases(self, shown: Round) -> list[tuple[float, float]]:
+        return list(dict.fromkeys(filter(None, map(self.at, self._view.ends_of(shown.caregiver)))))
+
+    def line(self, day: Workday, with_ends: bool) -> str:
+        points = filter(None, map(self.at, self._view.path_of(day) if with_ends else day.visits))
         return " ".join(f"{x},{y}" for x, y in points)
 
     def _tiles(self, template: str) -> list[tuple[str, float, float, float]]:

@@ -4,7 +4,10 @@ import math
 from typing import NamedTuple
 
 from homerounds.instances.fields import clock
-from homerounds.reports.view import Round, View, label, window
+from homerounds.instances.instance import windows_of
+from homerounds.reports.rounds import Round, WorkedShift
+from homerounds.reports.view import View
+from homerounds.reports.wording import label, window
 
 _LANES = 3  # for windows, which overlap
 
@@ -20,8 +23,9 @@ class Bar(NamedTuple):
 
 class Timeline:
     def __init__(self, view: View) -> None:
-        self._first = math.floor(min((shown.day.leaves for shown in view.rounds), default=0) / 60) * 60
-        last = math.ceil(max((shown.day.returns for shown in view.rounds), default=0) / 60) * 60
+        days = [day for shown in view.rounds for day in shown.days]
+        self._first = math.floor(min((day.leaves for day in days), default=0) / 60) * 60
+        last = math.ceil(max((day.returns for day in days), default=0) / 60) * 60
         self._length = max(60, last - self._first)
         self._now = view.schedule.replanned_at
         every = 60 * math.ceil(self._length / 60 / 14)
@@ -35,10 +39,13 @@ class Timeline:
         return Bar(kind, self._at(begins), round(self._at(ends) - self._at(begins), 2), title, text, lane)
 
     def bars(self, shown: Round) -> list[Bar]:
+        bars = [bar for shift in shown.shifts for bar in self._bars_of(shift)]
+        return bars + ([] if self._now is None else [self._bar("now", self._now, self._now, "Replanned")])
+
+    def _bars_of(self, shift: WorkedShift) -> list[Bar]:
         """Later bars cover earlier ones. Travel is drawn just before its visit, and the rest of a gap is waiting."""
-        day = shown.day
+        day, pauses = shift.day, shift.breaks
         bars = [self._bar("wait", day.leaves, day.returns, "Waiting")]
-        pauses = [entry for entry in shown.entries() if entry.kind == "break"]
         for leg, (free, due) in zip(day.legs, day.gaps(), strict=True):
             begins = due - leg.minutes
             for pause in pauses:
@@ -46,11 +53,11 @@ class Timeline:
                     begins = max(free, begins - (pause.end - pause.start))
             bars.append(self._bar("travel", begins, due, f"Travel: {leg.minutes:.0f} min, {leg.km:.1f} km"))
         bars += [self._bar("break", pause.start, pause.end, f"Break at {clock(pause.start)}") for pause in pauses]
-        for number, call in enumerate(shown.calls):
+        for number, call in enumerate(shift.calls):
             visit = call.visit
             title = f"{label(visit)}: {clock(call.start)}-{clock(call.end)}, window {window(visit)}. {call.remarks}"
             bars.append(self._bar("care off" if call.punctuality else "care", call.start, call.end, title, visit.id))
-            if visit.earliest or visit.latest is not None:
-                closes = math.inf if visit.latest is None else visit.latest
-                bars.append(self._bar("window", visit.earliest, closes, title, lane=number % _LANES))
-        return bars + ([] if self._now is None else [self._bar("now", self._now, self._now, "Replanned")])
+            for opens, closes in windows_of(visit):
+                if opens or closes < math.inf:
+                    bars.append(self._bar("window", opens, closes, title, lane=number % _LANES))
+        return bars

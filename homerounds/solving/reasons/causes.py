@@ -4,18 +4,20 @@ import math
 from collections.abc import Collection, Iterable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from homerounds.instances.errors import did_you_mean
 from homerounds.instances.fields import clock
-from homerounds.instances.instance import NO_ROAD_MINUTES
+from homerounds.instances.instance import NO_ROAD_MINUTES, Window
 from homerounds.instances.schedule import Unserved
 from homerounds.instances.tables import Floats
 from homerounds.solving.reasons.named_constraints import NamedConstraints
 from homerounds.solving.reasons.temporal_network import gaining_cycle
 
 _MARGIN = 1e-6
-# For each caregiver: minutes from being free to the visit and from it home, and km there and back.
+# For each shift: minutes from being free to the visit and from it home, and km there and back.
 Legs = tuple[Floats, Floats, Floats]
+Obstacle = tuple[str, float, str]  # the first rule that stops a caregiver, how far they miss it, and a phrase for that
 
 
 def proved_cause(constraints: NamedConstraints, number: int, made: Collection[int]) -> Unserved | None:
@@ -61,8 +63,8 @@ def _nobody_can(constraints: NamedConstraints, number: int) -> tuple[str, str] |
     """Each caregiver is tried with this visit alone, by the shortest ways there and back through any others."""
     visit, row = constraints.instance.visits[number], constraints.visits[number]
     if row.hard_earliest > row.hard_latest + _MARGIN:
-        return "links", "its link to a visit that has begun leaves it no time to start"
-    staff = constraints.instance.caregivers
+        return "links", "a visit that has begun leaves it no time to start, by a link or by their client's order"
+    staff, owners = constraints.instance.caregivers, constraints.tables.shifts_of
     willing = [
         who
         for who, caregiver in enumerate(staff)
@@ -70,10 +72,11 @@ def _nobody_can(constraints: NamedConstraints, number: int) -> tuple[str, str] |
         and caregiver.id not in visit.excluded
         and (visit.caregivers_needed > 1 or visit.pinned in (None, caregiver.id))
     ]
-    obstacles: dict[int, tuple[str, float, str]] = {}
-    for shortest in (False, True) if constraints.instance.travel.minutes or constraints.replanning else (False,):
+    obstacles: dict[int, Obstacle] = {}
+    for shortest in (False, True):
         legs = _legs(constraints, number, shortest)
-        obstacles = {who: found for who in willing if (found := _obstacle(constraints, number, who, legs))}
+        by_shift = {who: [_obstacle(constraints, number, shift, legs) for shift in owners[who]] for who in willing}
+        obstacles = {who: min(filter(None, own), key=lambda it: it[1]) for who, own in by_shift.items() if all(own)}
         if row.pinned not in obstacles and len(willing) - len(obstacles) >= visit.caregivers_needed:
             return None
     if row.pinned in obstacles:
@@ -90,77 +93,96 @@ def _nobody_can(constraints: NamedConstraints, number: int) -> tuple[str, str] |
     who = "nobody" if len(willing) == len(staff) else "nobody who may make it"
     if cause == "no_road":
         return cause, f"{who} can get there and back: {details} (a leg of {NO_ROAD_MINUTES:,.0f} minutes is no road)"
-    if cause == "latest":
+    if cause == "latest" and number not in constraints.tables.windows:
         return cause, f"{who} can get there by {clock(row.hard_latest)}: at best, {details}"
     return cause, f"{who} can fit it into their day, even with no other visit: at best, {details}"
 
 
 def _legs(constraints: NamedConstraints, number: int, shortest: bool) -> Legs:
-    tables, origins, homes = (
-        constraints.tables,
-        constraints.tables.caregivers.origin,
-        constraints.tables.caregivers.place,
+    tables, place = constraints.tables, constraints.visits[number].place
+    shifts, stays = tables.shifts, np.full(tables.minutes.shape[1], np.inf)
+    np.minimum.at(stays, tables.visits.place, tables.visits.duration)
+    passing = np.where(np.isinf(stays), np.inf, 0)
+    # Over straight lines with no parking, no way is shorter than the direct one.
+    is_direct = not shortest or not (
+        constraints.instance.travel.places or constraints.replanning or _has_shortcuts(constraints)
     )
-    sides = (tables.minutes.T, tables.minutes, tables.km.T, tables.km)
-    stays = (tables.visits.duration,) * 2 + (np.zeros(len(tables.visits)),) * 2
     to, back, km_to, km_back = (
-        _shortest_from(matrix, stay, number) if shortest else matrix[number]
-        for matrix, stay in zip(sides, stays, strict=True)
+        np.array([matrix[place] if is_direct else _shortest_from(matrix, stay, place) for matrix in matrices])
+        for matrices, stay in (
+            *((tables.minutes.swapaxes(1, 2), stays), (tables.minutes, stays)),
+            *((tables.km.swapaxes(1, 2), passing), (tables.km, passing)),
+        )
     )
-    return to[origins], back[homes], km_to[origins] + km_back[homes]
+    out, home = (shifts.mode, shifts.origin), (shifts.mode, shifts.destination)
+    return to[out], back[home], km_to[out] + km_back[home]
+
+
+def _has_shortcuts(constraints: NamedConstraints) -> bool:
+    """A visit that needs no parking can spare that of another at the same door."""
+    return any(visit.parking_minutes for visit in constraints.instance.visits)
 
 
 def _shortest_from(matrix: Floats, stays: Floats, source: int) -> Floats:
-    """Dijkstra's method, passing only through visits and staying at each."""
-    lengths, done = matrix[source].copy(), np.arange(len(stays)) == source
-    while not done.all():
-        via = int(np.where(done, np.inf, lengths[: len(stays)] + stays).argmin())
+    """Dijkstra's method, staying at each place on the way. One with an infinite stay cannot be passed through."""
+    lengths, stays = matrix[source].copy(), stays.copy()
+    stays[source] = np.inf
+    while (lengths + stays).min() < np.inf:
+        via = int((lengths + stays).argmin())
         np.minimum(lengths, lengths[via] + stays[via] + matrix[via], out=lengths)
-        done[via] = True
+        stays[via] = np.inf
     return lengths
 
 
-def _obstacle(constraints: NamedConstraints, number: int, who: int, legs: Legs) -> tuple[str, float, str] | None:
-    """The first rule that stops this caregiver, how far they miss it, and a phrase that says so."""
-    visit, caregiver, (to, back, km) = (
-        constraints.visits[number],
-        constraints.caregivers[who],
-        (float(leg[who]) for leg in legs),
-    )
+def _obstacle(constraints: NamedConstraints, number: int, who: int, legs: Legs) -> Obstacle | None:
+    """What stops the visit in this shift, in whichever of its windows comes closest."""
+    visit, tables = constraints.visits[number], constraints.tables
+    limits = [tables.hard_limits(number, window) for window in tables.windows.get(number, ())]
+    to, back, km = (float(leg[who]) for leg in legs)
+    found = [
+        _obstacle_within(constraints, number, who, (to, back, km), own)
+        for own in limits or [(visit.hard_earliest, visit.hard_latest)]
+    ]
+    return min(filter(None, found), key=lambda obstacle: obstacle[1]) if all(found) else None
+
+
+def _obstacle_within(
+    constraints: NamedConstraints, number: int, who: int, legs: tuple[float, float, float], limits: Window
+) -> Obstacle | None:
+    visit, shift, (to, back, km), (floor, ceiling) = constraints.visits[number], constraints.shifts[who], legs, limits
     if not constraints.tables.allowed[number, who]:
-        return "unavailable", 0, "has no working time left, or made a linked visit that needs another caregiver"
+        return "unavailable", 0, "has no working time left, or is ruled out by a link to a visit that has begun"
     if max(to, back) >= NO_ROAD_MINUTES:
         return "no_road", 0, f"has no road {'to it' if to >= NO_ROAD_MINUTES else 'back from it'}"
-    arrives = caregiver.shift_start + caregiver.minutes_out + to
-    start = max(arrives, visit.hard_earliest)
+    arrives = shift.shift_start + shift.minutes_out + to
+    start = max(arrives, floor)
     returns = start + visit.duration + back
-    length = returns - caregiver.left_at if caregiver.left_at < math.inf else to + visit.duration + back
-    km += caregiver.km_done
+    length = returns - shift.left_at if shift.left_at < math.inf else to + visit.duration + back
+    km += shift.km_done
     for cause, excess, phrase in (
-        (
-            "capacity",
-            visit.load - caregiver.capacity,
-            f"can carry {caregiver.capacity:g} of its load of {visit.load:g}",
-        ),
-        ("latest", arrives - visit.hard_latest, f"arrives at {clock(arrives)}"),
-        ("shift_end", returns - caregiver.shift_end, f"is back at {clock(returns)}, after the end of their shift"),
-        ("max_hours", length - caregiver.max_minutes, f"works {length / 60:.2f} hours, more than their max_hours"),
-        ("max_km", km - caregiver.max_km, f"travels {km:.1f} km, more than their max_km"),
+        ("max_visits", 1 - shift.max_visits, "may make no more visits"),
+        ("capacity", visit.load - shift.capacity, f"can carry {shift.capacity:g} of its load of {visit.load:g}"),
+        ("latest", arrives - ceiling, f"arrives at {clock(arrives)}"),
+        ("shift_end", returns - shift.shift_end, f"is back at {clock(returns)}, after the end of their shift"),
+        ("max_hours", length - shift.max_minutes, f"works {length / 60:.2f} hours, more than their max_hours"),
+        ("max_km", km - shift.max_km, f"travels {km:.1f} km, more than their max_km"),
     ):
         if excess > _MARGIN:
             return cause, excess, phrase
-    over = caregiver.break_earliest + caregiver.break_duration
-    miss = min(over - visit.hard_latest, start + visit.duration - caregiver.break_latest)
-    return (
-        ("break", miss, "has a break that fits neither before it nor after it")
-        if caregiver.has_break and miss > _MARGIN
-        else None
-    )
+    for pause in constraints.tables.breaks[who]:
+        if (miss := min(pause.earliest + pause.duration - ceiling, start + visit.duration - pause.latest)) > _MARGIN:
+            return "break", miss, "has a break that fits neither before it nor after it"
+    return None
 
 
 def _links_forbid(constraints: NamedConstraints, number: int, made: Collection[int]) -> tuple[str, str] | None:
     """Only visits that are made or required count against it."""
-    names, allowed = constraints.instance.visits, constraints.tables.allowed
+    names, staff = constraints.instance.visits, constraints.instance.caregivers
+    firsts = [shifts[0] for shifts in constraints.tables.shifts_of]
+
+    def allowed(visit: int) -> NDArray[np.bool_]:
+        return np.logical_or.reduceat(constraints.tables.allowed[visit], firsts)
+
     for counts in (lambda other: other in made, lambda other: other in made or names[other].skip_cost is None):
         group = [number]
         for visit in group:
@@ -171,11 +193,18 @@ def _links_forbid(constraints: NamedConstraints, number: int, made: Collection[i
         for arcs in (links, [*links, *(arc for visit in group for arc in constraints.window_arcs(visit))]):
             cycle, minutes = gaining_cycle(arcs, {})
             if any(arc.later == number for arc in cycle):
-                rules = listed((constraints.describe(*arc.rule) for arc in cycle[::-1] if arc.rule), most=8)
-                return "links", f"its links are contradictory: {rules} cannot all hold; they miss by {minutes:.4g} min"
-        for other in filter(counts, constraints.partners(number, only_apart=True)):
-            able = np.flatnonzero(allowed[number] | allowed[other])
-            if allowed[other].any() and len(able) < names[number].caregivers_needed + names[other].caregivers_needed:
-                only = listed(constraints.instance.caregivers[who].id for who in able)
+                rules = listed((constraints.describe(arc.rule) for arc in cycle[::-1] if arc.rule), most=8)
+                fields = {arc.rule.field for arc in cycle if arc.rule}
+                cause, opening = "links", "its links are contradictory"
+                if not fields & {"min_gap", "max_gap"}:
+                    cause, opening = "client", "a client's visits run one after another"
+                return cause, f"{opening}: {rules} cannot all hold; they miss by {minutes:.4g} min"
+        for other in filter(counts, constraints.partners(number, "together")):
+            if allowed(other).any() and not (allowed(number) & allowed(other)).any():
+                return "links", f"its link to {names[other].id} asks for the same caregiver, and nobody may make both"
+        for other in filter(counts, constraints.partners(number, "apart")):
+            able = np.flatnonzero(allowed(number) | allowed(other))
+            if allowed(other).any() and len(able) < names[number].caregivers_needed + names[other].caregivers_needed:
+                only = listed(staff[who].id for who in able)
                 return "links", f"its link to {names[other].id} asks for different caregivers, and only {only} may come"
     return None

@@ -1,9 +1,12 @@
 """A reason for each visit that a plan leaves out."""
 
-from homerounds.instances.schedule import Easing, Unserved
-from homerounds.instances.tables import Orders, TimedRoute
+from collections.abc import Iterator
+
+from homerounds.instances.fields import span
+from homerounds.instances.schedule import Unserved
+from homerounds.instances.tables import Orders
 from homerounds.routing.budget import Budget
-from homerounds.routing.timing_constraints import Rule
+from homerounds.routing.routes import TimedRoute
 from homerounds.solving.reasons.causes import listed, proved_cause
 from homerounds.solving.reasons.misses import Insertions, Miss
 from homerounds.solving.reasons.named_constraints import NamedConstraints
@@ -15,7 +18,9 @@ _CHANGES = {
     "min_gap": "min shorter",
     "max_km": "km more",
     "capacity": "more",
+    "max_visits": "more",
 }
+_NOTICEABLE = 0.5  # minutes
 
 
 def explain(
@@ -46,12 +51,12 @@ def _by_miss(constraints: NamedConstraints, number: int, miss: Miss | None, orde
     if miss is None:
         reason = "no room was found, and no small change of a rule was found to make room"
         return Unserved(id=visit.id, cause="no_room", reason=reason)
-    team = [constraints.instance.caregivers[who].id for who in miss.places]
+    team = [constraints.caregiver(who).id for who in miss.places]
     spots = (f"after {visits[orders[who][at - 1]].id}" if at else "first" for who, at in miss.places.items())
     could = f"{listed((f'{who} ({spot})' for who, spot in zip(team, spots, strict=True)), most=10)} could make it"
     if miss.easing:
         changes = (
-            f"{constraints.describe(*rule)} were {amount:g} {_CHANGES[rule.field]}"
+            f"{constraints.describe(rule)} were {amount:g} {_CHANGES[rule.field]}"
             for rule, amount in miss.easing.items()
         )
         cause, reason = "no_room", f"no room was found. Nearest miss: {could} if {listed(changes, most=30)}"
@@ -62,15 +67,22 @@ def _by_miss(constraints: NamedConstraints, number: int, miss: Miss | None, orde
             "skip_cost",
             f"{could}, but no way was found that costs less than its skip_cost of {visit.skip_cost:g}",
         )
-    easings = tuple(_easing(constraints, rule, amount) for rule, amount in miss.easing.items())
+    if costs := list(_costs(constraints, miss, orders)):
+        reason += f"; but then {listed(costs)}" if cause == "no_room" else f": {listed(costs)}"
+    easings = tuple(constraints.easing(rule, amount) for rule, amount in miss.easing.items())
     return Unserved(id=visit.id, cause=cause, reason=reason, nearest_caregivers=tuple(team), nearest_miss=easings)
 
 
-def _easing(constraints: NamedConstraints, rule: Rule, amount: float) -> Easing:
-    instance = constraints.instance
-    if rule.field.endswith("gap"):
-        link = instance.links[rule.owner]
-        return Easing(rule=rule.field, amount=amount, link=(link.first, link.second))
-    if rule.field in ("earliest", "latest"):
-        return Easing(rule=rule.field, amount=amount, visit=instance.visits[rule.owner].id)
-    return Easing(rule=rule.field, amount=amount, caregiver=instance.caregivers[rule.owner].id)
+def _costs(constraints: NamedConstraints, miss: Miss, orders: Orders) -> Iterator[str]:
+    for minutes, phrase in (
+        (miss.late, "it would start {} late"),
+        (miss.early, "it would start {} early"),
+        (miss.others_later, "other visits would be late by {} more in all"),
+    ):
+        if minutes > _NOTICEABLE:
+            yield phrase.format(span(minutes))
+    for who in miss.places:
+        shift, own = constraints.shifts[who], constraints.tables.shifts_of[constraints.shifts[who].caregiver]
+        at_work = shift.on_duty or any(orders[other] or constraints.shifts[other].is_out for other in own)
+        if not at_work and (wage := shift.fixed_cost + shift.pay_per_minute * shift.paid_minutes):
+            yield f"{constraints.caregiver(who).id} would be called in, for at least {wage:g}"

@@ -1,32 +1,37 @@
 """The insertion in a plan that comes nearest to taking a visit, and the least change of rules that would let it."""
 
-import math
 from collections.abc import Iterator
-from itertools import combinations, pairwise, product
+from itertools import combinations, combinations_with_replacement, product
 from typing import NamedTuple
 
 import numpy as np
 
-from homerounds.instances.tables import Orders, TimedRoute
+from homerounds.instances.tables import NONE, Orders
 from homerounds.routing.budget import Budget
+from homerounds.routing.routes import TimedRoute, orders_of, place_breaks
 from homerounds.routing.timing_constraints import MIDNIGHT, Arc, Rule
+from homerounds.solving.reasons.gaps import Gap, Gaps
 from homerounds.solving.reasons.named_constraints import NamedConstraints
-from homerounds.solving.reasons.temporal_network import least_easing
+from homerounds.solving.reasons.temporal_network import least_easing, soonest_times
 
-_MOST_INSERTIONS, _MOST_TRIALS = 40, 400
+_MOST_INSERTIONS, _MOST_FOR_A_TEAM, _MOST_TRIALS = 40, 12, 400
+_MOST_SLOTS, _MOST_SLOTS_IN_A_TEAM = 30, 4  # ways of placing one route's breaks
 _MOST_MOVED = 25  # visits
-_COLUMNS = ("who", "position", "before", "after", "free", "due", "spare_minutes", "spare_km", "spare_load")
+Slots = tuple[int, ...]
 
 
 class Miss(NamedTuple):
-    """With no `easing`, the visit fits as things are."""
+    """With no `easing`, the visit fits as things are. The minutes are the least that it would then cost."""
 
-    places: dict[int, int]  # each caregiver who would come, and the visit's position on their route
+    places: dict[int, int]  # each shift that would take it, and the visit's position on that route
     easing: dict[Rule, float]
+    early: float
+    late: float
+    others_later: float  # the lateness that it would add to other visits
 
     @property
     def size(self) -> tuple[int, float]:
-        return len(self.easing), sum(self.easing.values())
+        return len(self.easing), sum(self.easing.values()) + self.early + self.late + self.others_later
 
     def applied(self, orders: Orders, visit: int) -> Orders:
         orders = [list(order) for order in orders]
@@ -35,133 +40,140 @@ class Miss(NamedTuple):
         return orders
 
 
+class _Trial(NamedTuple):
+    places: dict[int, int]
+    breaks: dict[int, Slots]
+    window: int | None
+    excesses: dict[Rule, float]
+
+
 class Insertions:
-    """Every gap of a plan. A quick estimate ranks them, and the best are then tried against all the rules."""
+    """A quick estimate ranks the gaps of a plan, and the best are then tried against all the rules."""
 
     def __init__(self, constraints: NamedConstraints, timed: list[TimedRoute]) -> None:
-        self.constraints, self.orders = constraints, [list[int]() for _ in constraints.caregivers]
-        self.teams: dict[int, list[int]] = {}
-        self._breaks: dict[int, int] = {}
+        tables = constraints.tables
+        self.constraints, self.orders = constraints, orders_of(timed, len(tables.shifts))
+        self._teams: dict[int, list[int]] = {}
         self._starts: dict[int, float] = {}
         for route in timed:
-            self.orders[route.caregiver] = route.visits
             for visit, start in zip(route.visits, route.starts, strict=True):
-                self.teams.setdefault(visit, []).append(route.caregiver)
+                self._teams.setdefault(visit, []).append(route.shift)
                 self._starts[visit] = start
-            if (slot := route.break_slot(constraints.tables)) is not None:
-                self._breaks[route.caregiver] = slot
-        rows = np.array([row for who in range(len(self.orders)) for row in self._gaps(who)], float).reshape(
-            -1, len(_COLUMNS)
-        )
-        self._gap = {name: rows[:, n].astype(int) if n < 4 else rows[:, n] for n, name in enumerate(_COLUMNS)}
-        self._kind = {who: kind for kind, group in enumerate(constraints.tables.like_caregivers()) for who in group}
-
-    def _gaps(self, who: int) -> Iterator[tuple[float, ...]]:
-        tables, caregiver, order = self.constraints.tables, self.constraints.caregivers[who], self.orders[who]
-        legs, visits = (
-            list(pairwise([caregiver.origin, *order, caregiver.place])),
-            [self.constraints.visits[v] for v in order],
-        )
-        used = bool(order) or caregiver.is_out
-        minutes, km = ([matrix[leg] * used for leg in legs] for matrix in (tables.minutes, tables.km))
-        frees, dues = [caregiver.shift_start + caregiver.minutes_out], [caregiver.shift_end]
-        for visit, leg in zip(visits, minutes, strict=False):
-            frees.append(max(frees[-1] + leg, visit.hard_earliest) + visit.duration)
-        for visit, leg in zip(visits[::-1], minutes[::-1], strict=False):
-            dues.insert(0, min(dues[0] - leg - visit.duration, visit.hard_latest))
-        spare_minutes = caregiver.max_minutes - caregiver.minutes_out - sum(minutes) - sum(v.duration for v in visits)
-        spare_km, spare_load = (
-            caregiver.max_km - caregiver.km_done - sum(km),
-            caregiver.capacity - sum(v.load for v in visits),
-        )
-        for position, leg in enumerate(legs):
-            spares = spare_minutes + minutes[position], spare_km + km[position], spare_load
-            yield who, position, *leg, frees[position], dues[position], *spares
+        finished = [route for route in timed if route.returns < np.inf]
+        self._breaks = {it.shift: tuple(placed.slot for placed in place_breaks(tables, it)) for it in finished}
+        self._windows = {
+            visit: tables.window_at(visit, at) for visit, at in self._starts.items() if visit in tables.windows
+        }
+        self._gaps = Gaps(constraints, {route.shift: route for route in finished}, self.orders)
 
     def nearest_miss(self, visit: int, budget: Budget) -> Miss | None:
         """A spent budget ends the search only once it has found a miss, or has tried a few insertions."""
         best = None
-        for trial, (places, breaks, easing) in enumerate(self._trials(visit)):
-            if best and (len(easing), sum(easing.values())) >= best.size:
+        for count, trial in enumerate(self._trials(visit)):
+            if best and (len(trial.excesses), sum(trial.excesses.values())) >= best.size:
                 continue
-            if (timing := self._easing_of_times(visit, places, breaks)) is not None:
-                miss = Miss(places, easing | timing)
+            arcs = self._arcs(visit, trial)
+            if (easing := least_easing(arcs, self.constraints.give)) is not None:
+                miss = Miss(trial.places, trial.excesses | easing, *self._costs(visit, trial.window, arcs, easing))
                 best = miss if best is None or miss.size < best.size else best
-            if (best and not best.easing) or trial == _MOST_TRIALS or (budget.spent and (best or trial > 10)):
+            if (best and best.size == (0, 0)) or count == _MOST_TRIALS or (budget.spent and (best or count > 10)):
                 break
         return best
 
-    def _trials(self, number: int) -> Iterator[tuple[dict[int, int], dict[int, int], dict[Rule, float]]]:
-        """Where the visit and the breaks would go, and the rules other than times that this breaks."""
-        gap, visit, (ranked, over_km, over_load) = self._gap, self.constraints.visits[number], self._ranked(number)
-        most = _MOST_INSERTIONS if visit.needed == 1 else 12
+    def _able(self, number: int) -> np.ndarray:
+        constraints, owners = self.constraints, self.constraints.tables.shifts.caregiver
+        able = constraints.tables.allowed[number].copy()
+        for flag in ("apart", "together"):
+            for other in filter(self._teams.get, constraints.partners(number, flag)):
+                able &= np.isin(owners, owners[self._teams[other]]) == (flag == "together")
+        return able
+
+    def _trials(self, number: int) -> Iterator[_Trial]:
+        visit, shifts = self.constraints.visits[number], self.constraints.shifts
+        ranked = self._gaps.ranked(number, self._able(number))
         # The best insertion of each caregiver comes first, so that a team can be made of different ones.
-        best_of: dict[int, int] = {}
-        for index, who in zip(ranked, gap["who"][ranked].tolist(), strict=True):
-            best_of.setdefault(who, index)
-        firsts = [best_of[who] for who in sorted(best_of, key=lambda who: who != visit.pinned)]
-        shortlist = list(dict.fromkeys([*firsts[: visit.needed], *ranked]))[: max(most, visit.needed)]
+        best_of: dict[int, Gap] = {}
+        for gap in ranked:
+            best_of.setdefault(shifts[gap.who].caregiver, gap)
+        firsts = [best_of[caregiver] for caregiver in sorted(best_of, key=lambda it: it != visit.pinned)][
+            : visit.needed
+        ]
+        most = max(_MOST_INSERTIONS if visit.needed == 1 else _MOST_FOR_A_TEAM, visit.needed)
+        shortlist = [*firsts, *(gap for gap in ranked if gap not in firsts)][:most]
+        windows = range(len(several)) if (several := self.constraints.tables.windows.get(number)) else [None]
         for team in sorted(combinations(range(len(shortlist)), visit.needed), key=sum):
-            chosen = [shortlist[rank] for rank in team]
-            places = {int(gap["who"][index]): int(gap["position"][index]) for index in chosen}
-            if len(places) < len(team) or (visit.pinned >= 0 and visit.pinned not in places):
+            gaps = [shortlist[rank] for rank in team]
+            caregivers = {shifts[gap.who].caregiver for gap in gaps}
+            if len(caregivers) < len(team) or visit.pinned not in {NONE, *caregivers}:
                 continue
-            easing = {
-                Rule(field, int(gap["who"][index])): math.ceil(10 * excess[index] - 1e-7) / 10
-                for field, excess in (("max_km", over_km), ("capacity", over_load))
-                for index in chosen
-                if excess[index] > 1e-8
-            }
-            resting = [who for who in places if self.constraints.caregivers[who].has_break]
-            for slots in product(*(self._slots(who, len(resting)) for who in resting)):
-                yield places, dict(zip(resting, slots, strict=True)), easing
+            places = {gap.who: gap.position for gap in gaps}
+            excesses = {rule: amount for gap in gaps for rule, amount in gap.excesses.items()}
+            resting = [who for who in places if self.constraints.tables.breaks[who]]
+            for slots, window in product(product(*(self._slots(who, len(resting)) for who in resting)), windows):
+                yield _Trial(places, dict(zip(resting, slots, strict=True)), window, excesses)
 
-    def _slots(self, who: int, resting: int) -> list[int]:
-        """Places for the break on the longer route, nearest to its present one first."""
-        slots = sorted(range(len(self.orders[who]) + 4), key=lambda slot: abs(slot - self._breaks.get(who, 1) - 0.5))
-        return slots if resting == 1 else slots[:4]
-
-    def _ranked(self, number: int) -> tuple[list[int], np.ndarray, np.ndarray]:
-        gap, tables, visit = self._gap, self.constraints.tables, self.constraints.visits[number]
-        to, onward = tables.minutes[gap["before"], number], visit.duration + tables.minutes[number, gap["after"]]
-        start = np.maximum(gap["free"] + to, visit.hard_earliest)
-        over_time = np.maximum(
-            start - np.minimum(visit.hard_latest, gap["due"] - onward), to + onward - gap["spare_minutes"]
+    def _slots(self, who: int, resting: int) -> list[Slots]:
+        """Places for the breaks on the longer route, nearest to their present ones first."""
+        count = len(self.constraints.tables.breaks[who])
+        present = self._breaks.get(who, (1,) * count)
+        ways = sorted(
+            combinations_with_replacement(range(len(self.orders[who]) + 4), count),
+            key=lambda slots: sum(abs(slot - now - 0.5) for slot, now in zip(slots, present, strict=True)),
         )
-        over_km = tables.km[gap["before"], number] + tables.km[number, gap["after"]] - gap["spare_km"]
-        over_load = visit.load - gap["spare_load"]
-        excesses = np.array([over_time, over_km, over_load])
-        estimate = np.where(excesses > 1e-8, 1e6 + excesses, 0).sum(axis=0)
-        able = tables.allowed[number].copy()
-        for other in self.constraints.partners(number, only_apart=True):
-            able[self.teams.get(other, [])] = False
-        idle: dict[int, int] = {}
-        for who in np.flatnonzero(able).tolist():
-            if not self.orders[who]:  # of idle caregivers who are alike, a team's worth is enough
-                idle[self._kind[who]] = idle.get(self._kind[who], 0) + 1
-                able[who] = idle[self._kind[who]] <= visit.needed
-        ranked = np.lexsort((over_time, estimate))
-        return ranked[able[gap["who"][ranked]]][:400].tolist(), over_km, over_load
+        return ways[: _MOST_SLOTS if resting == 1 else _MOST_SLOTS_IN_A_TEAM]
 
-    def _easing_of_times(self, visit: int, places: dict[int, int], breaks: dict[int, int]) -> dict[Rule, float] | None:
+    def _arcs(self, visit: int, trial: _Trial) -> list[Arc]:
         """The routes that links tie to the changed ones may move too, as far as `_MOST_MOVED` goes."""
-        constraints, orders = (
-            self.constraints,
-            {who: [*self.orders[who][:at], visit, *self.orders[who][at:]] for who, at in places.items()},
-        )
+        constraints = self.constraints
+        orders = {who: [*self.orders[who][:at], visit, *self.orders[who][at:]] for who, at in trial.places.items()}
         routes, fixed = list(orders), set()
         for who in routes:
             for stop in [tied for own in orders[who] for tied in (own, *constraints.partners(own))]:
-                for other in (other for other in self.teams.get(stop, ()) if other not in orders):
+                for other in (other for other in self._teams.get(stop, ()) if other not in orders):
                     if sum(map(len, orders.values())) < _MOST_MOVED:
                         orders[other] = self.orders[other]
                         routes.append(other)
                     else:
                         fixed.add(stop)
-        visits = {stop for order in orders.values() for stop in order} | fixed
-        arcs = [arc for stop in sorted(visits - fixed) for arc in constraints.window_arcs(stop)]
+        visits, windows = {stop for order in orders.values() for stop in order} | fixed, {visit: trial.window}
+        arcs = [
+            arc
+            for stop in sorted(visits - fixed)
+            for arc in constraints.window_arcs(stop, windows.get(stop, self._windows.get(stop)))
+        ]
         for stop in sorted(fixed):
             arcs += [Arc(MIDNIGHT, stop, self._starts[stop]), Arc(stop, MIDNIGHT, -self._starts[stop])]
         for who, order in orders.items():
-            arcs += constraints.route_arcs(who, order, breaks.get(who, self._breaks.get(who)))
-        return least_easing([*arcs, *constraints.link_arcs(visits)])
+            arcs += self._route_arcs(who, order, trial, routes)
+        return [*arcs, *constraints.link_arcs(visits)]
+
+    def _route_arcs(self, who: int, order: list[int], trial: _Trial, moving: list[int]) -> Iterator[Arc]:
+        """Of one caregiver's routes, only the first that may move may grow."""
+        own = self.constraints.tables.shifts_of[self.constraints.shifts[who].caregiver]
+        others = sum(self._gaps.minutes_of(other) for other in own if other != who)
+        for arc in self.constraints.route_arcs(who, order, trial.breaks.get(who, self._breaks.get(who, ())), others):
+            if arc.rule and arc.rule.field == "max_hours" and who != next(it for it in moving if it in own):
+                arc = Arc(arc.sooner, arc.later, -self._gaps.minutes_of(who) - 1e-7)
+            yield arc
+
+    def _costs(
+        self, visit: int, window: int | None, arcs: list[Arc], easing: dict[Rule, float]
+    ) -> tuple[float, float, float]:
+        """How early and how late the visit would be, and how much later the others, each at its own best."""
+        tables, visits = self.constraints.tables, self.constraints.visits
+        soonest = soonest_times(arcs, easing)
+        latest = -soonest_times([Arc(it.later, it.sooner, it.minutes, it.rule) for it in arcs], easing).get(
+            visit, -np.inf
+        )
+
+        def closes(stop: int, window: int | None) -> float:
+            return visits[stop].latest if window is None else tables.windows[stop][window][1]
+
+        opens = visits[visit].earliest if window is None else tables.windows[visit][window][0]
+        others = sum(
+            max(0.0, soonest[stop] - max(closes(stop, self._windows.get(stop)), start))
+            for stop, start in ((stop, self._starts.get(stop)) for stop in soonest if isinstance(stop, int))
+            if start is not None and visits[stop].may_be_late
+        )
+        early = max(0.0, opens - latest) * visits[visit].may_be_early
+        return early, max(0.0, soonest[visit] - closes(visit, window)) * visits[visit].may_be_late, others

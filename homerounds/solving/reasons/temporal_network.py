@@ -4,12 +4,13 @@ They can unless a cycle of them gains time.
 """
 
 import math
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 
-from homerounds.routing.timing_constraints import Arc, Rule
+from homerounds.routing.timing_constraints import MIDNIGHT, Arc, Rule
 
 _ROUNDING = 1e-7
 _MOST_RULES = 8
+Give = Callable[[Rule], float]  # the most by which a rule can be eased
 
 
 def gaining_cycle(arcs: list[Arc], eased: dict[Arc, float]) -> tuple[list[Arc], float]:
@@ -33,25 +34,41 @@ def gaining_cycle(arcs: list[Arc], eased: dict[Arc, float]) -> tuple[list[Arc], 
             return cycle, sum(arc.minutes - eased.get(arc, 0.0) for arc in cycle)
 
 
-def least_easing(arcs: list[Arc]) -> dict[Rule, float] | None:
+def soonest_times(arcs: list[Arc], eased: dict[Rule, float]) -> dict[Hashable, float]:
+    """For arcs that can all hold. Reversed arcs give the latest times, negated."""
+    times: dict[Hashable, float] = {MIDNIGHT: 0.0}
+    for _ in arcs:
+        moved = False
+        for arc in arcs:
+            time = times.get(arc.sooner, -math.inf) + arc.minutes - (eased.get(arc.rule, 0.0) if arc.rule else 0.0)
+            if time > times.get(arc.later, -math.inf) + _ROUNDING:
+                times[arc.later], moved = time, True
+        if not moved:
+            break
+    return times
+
+
+def least_easing(arcs: list[Arc], give: Give) -> dict[Rule, float] | None:
     """The one rule that takes the fewest whole minutes to let all arcs hold, or else a few; None if none do.
 
     A rule that does it alone is on every gaining cycle, so it is on the first one found.
     """
     first, _ = gaining_cycle(arcs, {})
-    alone = [eased for arc in first if arc.rule and (eased := _ease(arcs, arc)) is not None]
-    best = min(alone, key=lambda eased: (sum(eased.values()), _rank(*eased))) if alone else _ease(arcs, None)
+    alone = [eased for arc in first if arc.rule and (eased := _ease(arcs, arc, give)) is not None]
+    best = min(alone, key=lambda eased: (sum(eased.values()), _rank(*eased))) if alone else _ease(arcs, None, give)
     return None if best is None else {arc.rule: minutes for arc, minutes in best.items() if arc.rule}
 
 
-def _ease(arcs: list[Arc], only: Arc | None) -> dict[Arc, float] | None:
+def _ease(arcs: list[Arc], only: Arc | None, give: Give) -> dict[Arc, float] | None:
     eased: dict[Arc, float] = {}
     while len(eased) <= _MOST_RULES:
         cycle, gain = gaining_cycle(arcs, eased)
         if not cycle:
             return eased
         minutes = max(1, math.ceil(gain - _ROUNDING))
-        able = [arc for arc in cycle if arc.rule and only in (None, arc) and eased.get(arc, 0) + minutes <= arc.give]
+        able = [
+            arc for arc in cycle if arc.rule and only in (None, arc) and eased.get(arc, 0) + minutes <= give(arc.rule)
+        ]
         if not able:
             return None
         chosen = min(able, key=lambda arc: (arc not in eased, _rank(arc)))

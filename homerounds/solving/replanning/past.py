@@ -1,12 +1,16 @@
 """What a schedule says has happened by now."""
 
+from collections import Counter
 from dataclasses import dataclass
+from itertools import count
 
 from homerounds.formats.sheets.people import ROW_NUMBER_ID
 from homerounds.instances.errors import InputError
 from homerounds.instances.fields import clock
 from homerounds.instances.instance import Instance
 from homerounds.instances.schedule import Route, Schedule, Stop
+from homerounds.instances.trips import by_shift, given_breaks, nearest_trip, trips_of, with_breaks
+from homerounds.solving.naming import ShiftKey, key_of
 from homerounds.solving.retiming import with_times
 from homerounds.validation.check import workdays
 from homerounds.validation.findings import TOLERANCE
@@ -20,34 +24,56 @@ class Promise:
 
 
 def _as_it_went(route: Route, day: Workday, now: float) -> Route:
-    """A visit that has run long may have swallowed the break, or the planned return."""
-    pause = day.fill_in(route).break_start
-    begun = (
-        (start, start + visit.duration) for visit, start in zip(day.visits, day.starts, strict=True) if start < now
-    )
-    if pause is not None and any(start - TOLERANCE < pause < end - TOLERANCE for start, end in begun):
-        pause = None
+    """A visit that has run long may have swallowed a break, or the planned return."""
+    stops = zip(day.visits, day.starts, strict=True)
+    begun = [(start, start + visit.duration) for visit, start in stops if start < now]
+    pauses = [
+        pause
+        for pause in given_breaks(day.fill_in(route))
+        if not any(start - TOLERANCE < pause < end - TOLERANCE for start, end in begun)
+    ]
     returns = day.returns if day.gaps()[-1][0] + day.legs[-1].minutes <= day.returns + TOLERANCE else None
-    called_back = day.starts[0] >= now and day.caregiver.shift_start > now
-    leaves = max(day.leaves, day.caregiver.shift_start if called_back else 0.0)
-    return route.model_copy(update={"leaves": leaves, "returns": returns, "break_start": pause})
+    called_back = day.starts[0] >= now and day.trip.start > now
+    leaves = max(day.leaves, day.trip.start if called_back else 0.0)
+    return with_breaks(route.model_copy(update={"leaves": leaves, "returns": returns}), day.caregiver, pauses)
+
+
+def _in_todays_shifts(instance: Instance, schedule: Schedule) -> Schedule:
+    """Shifts may have been added, cut or deleted since, so each route goes to the one that it lies in now.
+
+    Where two would share a shift, the farther one gets an index that the caregiver does not have.
+    """
+    trips = {caregiver.id: trips_of(caregiver) for caregiver in instance.caregivers}
+    routes = [route for route in by_shift(instance, schedule).routes if route.visits]
+    if repeated := [key for key, times in Counter(map(key_of, routes)).items() if times > 1]:
+        raise InputError(f"schedule: {repeated[0][0]} has more than one route")
+    wishes, taken = [], set[ShiftKey]()
+    for number, route in enumerate(routes):
+        if route.caregiver in trips:
+            trip = nearest_trip(trips[route.caregiver], start := route.visits[0].start or 0, start)
+            wishes.append((max(trip.start - start, start - trip.end), number, trip.shift))
+    for _, number, shift in sorted(wishes):
+        who = routes[number].caregiver
+        if (who, shift or 0) in taken:
+            shift = next(index for index in count(len(trips[who])) if (who, index) not in taken)
+        taken.add((who, shift or 0))
+        routes[number] = routes[number].model_copy(update={"shift": shift})
+    return schedule.model_copy(update={"routes": tuple(routes)})
 
 
 class Past:
-    """`routes` are the old plan's, with the times of leaving, returning and the break filled in."""
+    """`routes` are the old plan's, with the times of leaving, returning and the breaks filled in."""
 
     def __init__(self, instance: Instance, schedule: Schedule, now: float) -> None:
         if schedule.replanned_at is not None and now < schedule.replanned_at:
             raise InputError(f"now: {clock(now)} is before {clock(schedule.replanned_at)}, when this plan was made")
-        schedule = with_times(instance, schedule)
-        days = {day.caregiver.id: day for day in workdays(instance, schedule)[0]}
-        self.now, self.routes, self.promises = now, dict[str, Route](), dict[str, Promise]()
-        for route in (route for route in schedule.routes if route.visits):
-            if route.caregiver in self.routes:
-                raise InputError(f"schedule: {route.caregiver} has more than one route")
-            if day := days.get(route.caregiver):
+        schedule = _in_todays_shifts(instance, with_times(instance, schedule))
+        days = {(day.caregiver.id, day.trip.shift or 0): day for day in workdays(instance, schedule)[0]}
+        self.now, self.routes, self.promises = now, dict[ShiftKey, Route](), dict[str, Promise]()
+        for route in schedule.routes:
+            if day := days.get(key_of(route)):
                 route = _as_it_went(route, day, now)
-            self.routes[route.caregiver] = route
+            self.routes[key_of(route)] = route
             for stop in route.visits:
                 known = self.promises.get(stop.id, Promise((), now if stop.start is None else stop.start))
                 self.promises[stop.id] = Promise((*known.team, route.caregiver), known.start)
@@ -72,19 +98,20 @@ class Past:
         for who, route in self.routes.items():
             names = [stop.id for stop in route.visits]
             if len(set(names)) < len(names) or self.done(who) != route.visits[: len(self.done(who))]:
-                problems.append(f"schedule: the route of {who} repeats a visit, or is not in the order of its times")
+                problems.append(
+                    f"schedule: the route of {route.caregiver} repeats a visit, or is not in the order of its times"
+                )
         if problems:
             raise InputError(*problems)
 
-    def done(self, who: str) -> tuple[Stop, ...]:
+    def done(self, who: ShiftKey) -> tuple[Stop, ...]:
         return tuple(stop for stop in self._stops(who) if stop.id in self.begun)
 
-    def to_come(self, who: str) -> tuple[Stop, ...]:
+    def to_come(self, who: ShiftKey) -> tuple[Stop, ...]:
         return tuple(stop for stop in self._stops(who) if stop.id not in self.begun)
 
-    def break_taken(self, who: str) -> float | None:
-        start = self.routes[who].break_start if who in self.routes else None
-        return start if start is not None and start < self.now else None
+    def breaks_taken(self, who: ShiftKey) -> list[float]:
+        return [start for start in given_breaks(self.routes[who]) if start < self.now] if who in self.routes else []
 
-    def _stops(self, who: str) -> tuple[Stop, ...]:
+    def _stops(self, who: ShiftKey) -> tuple[Stop, ...]:
         return self.routes[who].visits if who in self.routes else ()

@@ -1,11 +1,15 @@
 """The best revision of a plan so far: joined to the past, judged as a whole day and charged for its changes."""
 
+from collections import Counter
 from collections.abc import Iterator
 
-from homerounds.instances.instance import Instance
+from homerounds.instances.instance import Caregiver, Instance
 from homerounds.instances.schedule import Change, Route, Sample, Schedule, Unserved
+from homerounds.instances.trips import given_breaks, with_breaks
+from homerounds.instances.versions import versioned_schedule
 from homerounds.routing.day import build_day
 from homerounds.solving.incumbent import Incumbent
+from homerounds.solving.naming import key_of, numbered_routes, shift_numbers
 from homerounds.solving.reasons.named_constraints import NamedConstraints
 from homerounds.solving.replanning.past import Past, Promise
 from homerounds.solving.replanning.remainder import Remainder
@@ -26,20 +30,18 @@ class Revision(Incumbent):
     def _carry_on(self) -> None:
         """Start from the old plan, less the visits that are gone or that their caregivers can no longer make."""
         past, numbers = self._past, {visit.id: number for number, visit in enumerate(self.instance.visits)}
-        staff = {caregiver.id: who for who, caregiver in enumerate(self.instance.caregivers)}
-
-        def still_stands(name: str, promise: Promise) -> bool:
-            visit, team = self.tables.visits[numbers[name]], [staff[who] for who in promise.team if who in staff]
-            in_shift = promise.start + visit.duration <= self.tables.caregivers.shift_end[team]
-            return len(team) == len(promise.team) == visit.needed and all(
-                in_shift & self.tables.allowed[numbers[name], team]
-            )
-
-        kept = {name for name, promise in past.promises.items() if name in numbers and still_stands(name, promise)}
+        shifts, seats = shift_numbers(self.instance), Counter[str]()
+        for key, route in past.routes.items():
+            for stop in (stop for stop in route.visits if key in shifts and stop.id in numbers):
+                number, who = numbers[stop.id], shifts[key]
+                ends = past.promises[stop.id].start + self.tables.visits.duration[number]
+                seats[stop.id] += bool(ends <= self.tables.shifts.shift_end[who] and self.tables.allowed[number, who])
+        needed = self.tables.visits.needed
+        kept = {name for name in seats if seats[name] == len(past.promises[name].team) == needed[numbers[name]]}
         routes = tuple(
             route.model_copy(update={"visits": tuple(stop for stop in route.visits if stop.id in kept)})
-            for who, route in past.routes.items()
-            if who in staff
+            for key, route in past.routes.items()
+            if key in shifts
         )
         if kept == past.promises.keys() - past.begun.keys() and self._keeps_to_the_remainder(routes):
             self.consider(routes)
@@ -47,12 +49,12 @@ class Revision(Incumbent):
 
     def _keeps_to_the_remainder(self, routes: tuple[Route, ...]) -> bool:
         """The validator knows nothing of where people are now, so the old times are held to that here."""
-        numbers = {caregiver.id: who for who, caregiver in enumerate(self.instance.caregivers)}
-        orders = self.orders_of(routes)
-        for route in (route for route in routes if route.visits):
-            row = self.tables.caregivers[who := numbers[route.caregiver]]
-            soonest = row.shift_start + row.minutes_out + self.tables.minutes[row.origin, orders[who][0]]
-            if (route.visits[0].start or 0) < soonest - 1e-6:
+        for route in (route for route in numbered_routes(self.instance, routes) if route.visits):
+            row, first = self.tables.shifts[route.shift], self.tables.visits.place[route.visits[0]]
+            if (
+                route.starts[0]
+                < row.shift_start + row.minutes_out + self.tables.minutes[row.mode, row.origin, first] - 1e-6
+            ):
                 return False
         return True
 
@@ -64,19 +66,21 @@ class Revision(Incumbent):
         return verdict, verdict.objective + self._price_of_changes(routes)
 
     def _joined(self, routes: tuple[Route, ...]) -> tuple[Route, ...]:
-        past, ahead, joined = self._past, {route.caregiver: route for route in routes}, []
-        for who in dict.fromkeys([*(caregiver.id for caregiver in self._whole.caregivers), *past.routes]):
-            old, new, done, taken = past.routes.get(who), ahead.get(who), past.done(who), past.break_taken(who)
+        past, ahead, joined = self._past, {key_of(route): route for route in routes}, []
+        staff = {caregiver.id: caregiver for caregiver in self._whole.caregivers}
+        for who in dict.fromkeys([*shift_numbers(self._whole), *past.routes]):
+            old, new, done, taken = past.routes.get(who), ahead.get(who), past.done(who), past.breaks_taken(who)
             if old and done and not (new and new.visits) and not past.to_come(who):
                 joined.append(old)
                 continue
             if new is None or (who in self._remainder.overdue and not new.visits):
-                new = Route(caregiver=who)
-            update: dict[str, object] = {"visits": done + new.visits}
+                new = Route(caregiver=who[0], shift=old and old.shift)
             if old and old.leaves is not None and (done or old.leaves < past.now):
-                update |= {"leaves": old.leaves} | ({} if taken is None else {"break_start": taken})
+                starts = [*taken, *(start for start in given_breaks(new) if start not in taken)]
+                new = with_breaks(new, staff.get(who[0], Caregiver(id=who[0])), starts)
+                new = new.model_copy(update={"leaves": old.leaves})
             if done or new.visits:
-                joined.append(new.model_copy(update=update))
+                joined.append(new.model_copy(update={"visits": done + new.visits}))
         return tuple(joined)
 
     def _new_promises(self, routes: tuple[Route, ...]) -> dict[str, Promise]:
@@ -122,7 +126,7 @@ class Revision(Incumbent):
         changes = sorted(
             self._changes(), key=lambda c: (order.get(c.caregiver, -1), c.caregiver, c.start or c.previous_start)
         )
-        return Schedule(
+        schedule = Schedule(
             instance=self._whole.name,
             method="replan",
             status="feasible" if self.complete else "partial" if routes else "unknown",
@@ -134,3 +138,4 @@ class Revision(Incumbent):
             changes=tuple(changes),
             cost_of_changes=self._price_of_changes(self.routes),
         )
+        return versioned_schedule(schedule)

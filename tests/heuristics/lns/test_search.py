@@ -11,10 +11,10 @@ from homerounds.instances.tables import tabulate
 from homerounds.routing.budget import Budget
 from homerounds.routing.day import build_day
 from homerounds.routing.evaluation import evaluate, is_timed_exactly, timed_routes, visit_orders
-from homerounds.solving.incumbent import named_routes
+from homerounds.solving.naming import named_routes
 from tests.support.days import day, mixed_day, tangled_day, town_day
 from tests.support.effort import seeds
-from tests.support.oracle import CASES, solved_case
+from tests.support.oracle import CASES, near, solved_case
 from tests.support.reference import paper_optima
 
 
@@ -26,7 +26,7 @@ def test_the_search_equals_brute_force(rule, seed):
     assert {violation.cause for violation in verdict.violations} <= {"unserved"}
     assert verdict.valid == (optimum < math.inf)
     if verdict.valid and is_timed_exactly(build_day(tabulate(instance))):
-        assert verdict.objective == approx(optimum, abs=1e-5)
+        assert verdict.objective == near(optimum, 1e-5)
 
 
 @pytest.mark.parametrize("seed", seeds(45, 300))
@@ -42,17 +42,19 @@ def test_after_many_steps_the_plan_is_valid_at_its_own_times_and_costs_what_the_
         chain.walk(50)
         cost, plan = chain.true_cost(), chain.search.accepted
         assert np.array_equal(plan.locations["route"], chain.search.work.plan.locations["route"])
-        verdict = validate(instance, Schedule(routes=named_routes(instance, timed_routes(compiled, plan))))
+        verdict = validate(
+            instance, Schedule(routes=named_routes(instance, tabulate(instance), timed_routes(compiled, plan)))
+        )
         assert {violation.cause for violation in verdict.violations} <= {"unserved"}
         penalties = len(verdict.violations) * compiled.rules["missing_penalty"]
-        assert verdict.objective + penalties == approx(cost, abs=1e-5)
+        assert verdict.objective + penalties == near(cost, 1e-5)
         if is_timed_exactly(compiled):
-            assert evaluate(compiled, visit_orders(compiled, plan), False)[0] == approx(cost, abs=1e-5)
+            assert evaluate(compiled, visit_orders(compiled, plan), False)[0] == near(cost, 1e-5)
 
 
 def test_reaches_the_optima_up_to_15_patients(data):
     for instance, optimum, _ in paper_optima(data, (10, 12, 15)):
-        assert solve(instance, "lns", iterations=300_000, threads=2).objective == approx(optimum, abs=1e-4)
+        assert solve(instance, "lns", iterations=300_000, threads=2).objective == near(optimum)
 
 
 def test_optional_visits_that_pay_for_a_caregiver_only_together_are_made():

@@ -18,7 +18,7 @@ from homerounds.routing.day import build_day
 from homerounds.routing.route_pool import routes_are_independent
 from tests.support.days import day, mixed_day
 from tests.support.effort import seeds
-from tests.support.oracle import CASES, best_timed, solved_case
+from tests.support.oracle import CASES, best_timed, near, solved_case
 from tests.support.reference import paper_optima
 
 
@@ -48,7 +48,7 @@ def test_routes_find_and_prove_the_brute_force_optimum_with_no_plan_to_start_fro
     if optimum == math.inf or not routes_are_independent(build_day(tabulate(instance))):
         schedule = solve(instance, "exact", iterations=50, time_limit=100, threads=1)
         assert schedule.status == ("infeasible" if optimum == math.inf else "optimal")
-        assert optimum == math.inf or schedule.objective == approx(optimum, abs=1e-4)
+        assert optimum == math.inf or schedule.objective == near(optimum)
         return
     bounds = bounds_of(instance, 1.5 * optimum + 20, polls=[None, 3, 0][seed % 3])
     outcome = RouteProof(bounds, RESOLUTIONS[1], most_routes=1000).run(Budget())
@@ -108,7 +108,7 @@ def test_the_bound_sees_each_rule(visits, caregivers, more, optimum):
 def test_exact_proves_the_optima_up_to_15_patients(data):
     for instance, optimum, _ in paper_optima(data, (6, 8, 10, 12, 15)):
         schedule = solve(instance, "exact", iterations=300, time_limit=200)
-        assert (schedule.status, schedule.objective) == ("optimal", approx(optimum, abs=1e-4))
+        assert (schedule.status, schedule.objective) == ("optimal", near(optimum))
 
 
 def known_solutions(data):

@@ -1,0 +1,100 @@
+"""A caregiver's shifts as trips, each with the breaks that belong to it."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from homerounds.instances.instance import Break, Caregiver, Instance, Visit, windows_of
+from homerounds.instances.schedule import Route, Schedule
+
+
+class Trip(NamedTuple):
+    """From the base and back, within one shift. Its breaks are taken in their order here."""
+
+    shift: int | None  # its index in the caregiver's `shifts`, if they have such a list
+    start: float
+    end: float
+    breaks: tuple[Break, ...] = ()
+
+
+def breaks_of(caregiver: Caregiver) -> list[Break]:
+    listed = [caregiver.break_] if caregiver.break_ else caregiver.breaks
+    return sorted(listed, key=lambda pause: (pause.earliest, pause.latest))
+
+
+def trips_of(caregiver: Caregiver) -> list[Trip]:
+    """A break belongs to one shift: of those that its window touches, the one that leaves it the most choice."""
+    trips = [Trip(index, shift.start, shift.end) for index, shift in enumerate(caregiver.shifts)] or [
+        Trip(None, caregiver.shift_start, math.inf if caregiver.shift_end is None else caregiver.shift_end)
+    ]
+    for pause in breaks_of(caregiver):
+        # A lone `break` that opens before a lone shift may still reach into it.
+        reach = pause.earliest + pause.duration if caregiver.break_ and not caregiver.shifts else -math.inf
+        touched = {
+            number: _clear_of_other_shifts(pause, trip, trips)
+            for number, trip in enumerate(trips)
+            if pause.earliest < trip.end and (pause.latest >= trip.start or reach > trip.start)
+        }
+        if touched:
+            number = max(touched, key=lambda number: touched[number].latest - touched[number].earliest)
+            trips[number] = trips[number]._replace(breaks=(*trips[number].breaks, touched[number]))
+    return trips
+
+
+def _clear_of_other_shifts(pause: Break, trip: Trip, trips: list[Trip]) -> Break:
+    if len(trips) == 1:
+        return pause
+    others = [other for other in trips if other is not trip]
+    earliest = max([pause.earliest, *(other.end for other in others if other.end <= trip.start)])
+    latest = min([pause.latest, *(other.start - pause.duration for other in others if other.start >= trip.end)])
+    return pause.model_copy(update={"earliest": earliest, "latest": latest})
+
+
+def given_breaks(route: Route) -> tuple[float, ...]:
+    return route.break_starts or (() if route.break_start is None else (route.break_start,))
+
+
+def with_breaks(route: Route, caregiver: Caregiver, starts: Sequence[float]) -> Route:
+    """`break_start` answers to a caregiver's `break`, and `break_starts` to their `breaks`."""
+    lone = starts[0] if starts and not caregiver.breaks else None
+    return route.model_copy(update={"break_start": lone, "break_starts": tuple(starts) if lone is None else ()})
+
+
+def nearest_trip(trips: Sequence[Trip], begins: float, ends: float) -> Trip:
+    return min(trips, key=lambda trip: max(trip.start - begins, ends - trip.end))
+
+
+def by_shift(instance: Instance, schedule: Schedule) -> Schedule:
+    """The same schedule with each route that does not say its shift put in one, or split among them."""
+    listing = {caregiver.id: caregiver for caregiver in instance.caregivers if caregiver.shifts}
+    if not any(route.shift is None and route.caregiver in listing for route in schedule.routes):
+        return schedule
+    visits, routes = {visit.id: visit for visit in instance.visits}, list[Route]()
+    for route in schedule.routes:
+        unplaced = route.shift is None and route.caregiver in listing
+        routes += _split(route, listing[route.caregiver], visits) if unplaced else [route]
+    return schedule.model_copy(update={"routes": tuple(routes)})
+
+
+def _split(route: Route, caregiver: Caregiver, visits: dict[str, Visit]) -> Iterator[Route]:
+    trips, chosen = sorted(trips_of(caregiver), key=lambda trip: trip.start), list[Trip]()
+    for stop in route.visits:
+        visit = visits.get(stop.id)
+        duration, windows = (visit.duration, windows_of(visit)) if visit else (0.0, [(0.0, math.inf)])
+        if stop.start is not None:
+            chosen.append(nearest_trip(trips, stop.start, stop.start + duration))
+            continue
+        ahead = trips[trips.index(chosen[-1]) :] if chosen else trips
+        suited = (t for t in [*ahead, *trips] if any(max(a, t.start) <= min(b, t.end - duration) for a, b in windows))
+        chosen.append(next(suited, nearest_trip(trips, windows[0][0], windows[0][0] + duration)))
+    worked = [trip for trip in trips if trip in chosen]
+    for trip in worked:
+        spans = [(trip.start, trip.end), *((pause.earliest, pause.latest) for pause in trip.breaks)]
+        part = Route(
+            caregiver=route.caregiver,
+            shift=trip.shift,
+            leaves=route.leaves if trip is worked[0] else None,
+            returns=route.returns if trip is worked[-1] else None,
+            visits=tuple(stop for stop, own in zip(route.visits, chosen, strict=True) if own is trip),
+        )
+        yield with_breaks(part, caregiver, [at for at in given_breaks(route) if any(a <= at <= b for a, b in spans)])

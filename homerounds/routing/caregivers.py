@@ -1,0 +1,60 @@
+"""What holds for all of one caregiver's shifts together: their pay, and their limits."""
+
+from homerounds.routing.jit.decorators import Row, inlined
+from homerounds.routing.plan import Plan
+from homerounds.routing.records import EPSILON, Day
+
+
+@inlined
+def is_split(shift: Row) -> bool:
+    return shift.last_shift - shift.first_shift > 1
+
+
+@inlined
+def is_called_in(plan: Plan, shift: Row) -> bool:
+    """Whether the caregiver of this shift is paid today."""
+    called_in = shift.on_duty
+    for who in range(shift.first_shift, shift.last_shift):
+        called_in |= plan.routes[who].working
+    return called_in
+
+
+@inlined
+def sums_of(plan: Plan, shift: Row) -> tuple[float, float, float, int]:
+    """The caregiver's minutes of work, km, minutes of care and visits."""
+    minutes, km, care, visits = 0.0, 0.0, 0.0, 0
+    for who in range(shift.first_shift, shift.last_shift):
+        route = plan.routes[who]
+        minutes, km, care, visits = minutes + route.minutes, km + route.km, care + route.care, visits + route.size
+    return minutes, km, care, visits
+
+
+@inlined
+def other_shifts(day: Day, plan: Plan, who: int) -> tuple[float, float]:
+    """The minutes of the caregiver's other routes: as they are timed now, and if they had no waiting."""
+    minutes = busy = 0.0
+    for other in range(day.shifts[who].first_shift, day.shifts[who].last_shift):
+        if other != who and plan.routes[other].working:
+            minutes += plan.routes[other].minutes
+            busy += plan.routes[other].busy
+    return minutes, busy
+
+
+@inlined
+def hours_pay(terms: Row, minutes: float) -> float:
+    """What so many minutes of work cost beyond the wage."""
+    overtime = max(0.0, minutes - terms.base_minutes)
+    return terms.pay_rate * max(0.0, minutes - terms.paid_minutes) + terms.overtime_rate * overtime
+
+
+@inlined
+def timed_cost(day: Day, plan: Plan, who: int) -> float:
+    """All the cost that this route's times bear on."""
+    shift = day.shifts[who]
+    return plan.routes[who].time_cost + hours_pay(shift, sums_of(plan, shift)[0])
+
+
+@inlined
+def keeps_summed_limits(plan: Plan, shift: Row) -> bool:
+    _, km, _, visits = sums_of(plan, shift)
+    return km <= shift.max_km + EPSILON and visits <= shift.max_visits

@@ -1,0 +1,53 @@
+"""Between a schedule's routes, which name people, and the solvers', which number them."""
+
+import math
+from collections.abc import Iterable
+
+from homerounds.instances.instance import Instance
+from homerounds.instances.schedule import Route, Stop
+from homerounds.instances.tables import NONE, Tables
+from homerounds.instances.trips import with_breaks
+from homerounds.routing.routes import TimedRoute, place_breaks
+
+# A caregiver's id, and an index in their `shifts`; 0 if they have no such list.
+ShiftKey = tuple[str, int]
+
+
+def key_of(route: Route) -> ShiftKey:
+    return route.caregiver, route.shift or 0
+
+
+def shift_numbers(instance: Instance) -> dict[ShiftKey, int]:
+    keys = ((person.id, index) for person in instance.caregivers for index in range(len(person.shifts) or 1))
+    return {key: number for number, key in enumerate(keys)}
+
+
+def named_routes(instance: Instance, tables: Tables, timed: Iterable[TimedRoute]) -> tuple[Route, ...]:
+    def moment(minutes: float) -> float:
+        return max(0.0, float(minutes))  # an LP can answer -1e-13
+
+    owners, indices, routes = tables.shifts.caregiver.tolist(), tables.shifts.listed_as.tolist(), []
+    for route in timed:
+        caregiver, stops = instance.caregivers[owners[route.shift]], zip(route.visits, route.starts, strict=True)
+        named = Route(
+            caregiver=caregiver.id,
+            shift=None if indices[route.shift] == NONE else indices[route.shift],
+            leaves=moment(route.leaves),
+            returns=moment(route.returns),
+            visits=tuple(Stop(id=instance.visits[visit].id, start=moment(start)) for visit, start in stops),
+        )
+        routes.append(with_breaks(named, caregiver, [moment(placed.start) for placed in place_breaks(tables, route)]))
+    return tuple(routes)
+
+
+def numbered_routes(instance: Instance, routes: Iterable[Route]) -> list[TimedRoute]:
+    """Shifts and visits that the day does not have are passed over. A time that is left out is 0, a return never."""
+    shifts, visits = shift_numbers(instance), {visit.id: number for number, visit in enumerate(instance.visits)}
+    numbered = []
+    for route in routes:
+        if key_of(route) in shifts:
+            stops = [stop for stop in route.visits if stop.id in visits]
+            order, starts = [visits[stop.id] for stop in stops], [stop.start or 0 for stop in stops]
+            returns = math.inf if route.returns is None else route.returns
+            numbered.append(TimedRoute(shifts[key_of(route)], order, starts, route.leaves or 0, returns))
+    return numbered

@@ -1,0 +1,151 @@
+"""Where each shift goes on from.
+
+A caregiver who has left gets an origin of their own: a place whose legs run from the end of their last visit, and
+take in the time that has passed since. So the search needs no notion of "now".
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from homerounds.instances.instance import LAST_MINUTE, NO_ROAD_MINUTES, Instance
+from homerounds.instances.tables import BreakRow, Floats, Tables, in_turn
+from homerounds.instances.trips import given_breaks
+from homerounds.solving.naming import ShiftKey, shift_numbers
+from homerounds.solving.replanning.past import Past
+
+_MARGIN = 1e-9
+_STRANDED_KM = 1000  # what the search is charged for leaving someone where there is no road home
+
+
+class _Used(NamedTuple):
+    """By a caregiver's earlier shifts, if they go straight home."""
+
+    minutes: float = 0.0
+    km: float = 0.0
+    back_at: float = 0.0
+
+
+class Departures:
+    """Changes the shifts and breaks of `tables` in place."""
+
+    def __init__(self, whole: Instance, tables: Tables, past: Past) -> None:
+        self._tables, self._past, self._keys = tables, past, list(shift_numbers(whole))
+        self._numbers = {visit.id: number for number, visit in enumerate(whole.visits)}
+        self._origins: list[tuple[Floats, Floats]] = []
+        self.overdue: set[ShiftKey] = set()  # shifts that break a limit even if they end at once
+        for caregiver, shifts in zip(whole.caregivers, tables.shifts_of, strict=True):
+            made = sum(caregiver.id in promise.team for promise in past.begun.values())
+            tables.shifts.max_visits[shifts] = np.maximum(0, tables.shifts.max_visits[shifts] - made)
+            in_time, used = sorted(shifts, key=lambda who: tables.shifts.shift_start[who]), _Used()
+            for turn, who in enumerate(in_time):
+                used = self._set_off(who, used, in_time[:turn], in_time[turn + 1 :])
+
+    def matrices(self) -> tuple[Floats, Floats]:
+        """Minutes and km with the new origins. Only its own caregiver starts from one, so all modes get their legs."""
+        size, more = self._tables.minutes.shape[1], len(self._origins)
+        minutes, km = (np.pad(it, ((0, 0), (0, more), (0, more))) for it in (self._tables.minutes, self._tables.km))
+        for number, (legs, distances) in enumerate(self._origins):
+            minutes[:, size + number, :size], km[:, size + number, :size] = legs, distances
+        return minutes, km
+
+    def _set_off(self, who: int, used: _Used, earlier: list[int], later: list[int]) -> _Used:
+        past, tables, row, key = self._past, self._tables, self._tables.shifts[who], self._keys[who]
+        route, done = past.routes.get(key), past.done(key)
+        if route is None or route.leaves is None or (route.leaves >= past.now and not done):
+            row.shift_start = max(row.shift_start, past.now, used.back_at)
+            return used
+        visits = [self._numbers[stop.id] for stop in done]
+        *places, home = tables.places_of(who, visits)
+        free = (done[-1].start or 0) + tables.visits.duration[visits[-1]] if done else route.leaves
+        row.left_at = row.shift_start = route.leaves
+        row.minutes_out, row.is_out = max(0.0, free - route.leaves), bool(done)
+        row.km_done = tables.km[row.mode, places[:-1], places[1:]].sum()
+        row.care_done = tables.visits.duration[visits].sum()
+        row.capacity -= tables.visits.load[visits].sum()
+        legs, km = self._legs_from(who, places[-1], free), tables.km[row.mode, places[-1]].copy()
+        ahead = self._breaks_ahead(who)
+        tables.breaks[who] = in_turn([it._replace(earliest=max(it.earliest, past.now)) for it in ahead])
+        row.origin = tables.minutes.shape[1] + len(self._origins)
+        self._origins.append((legs, km))
+        returns = self._return(who, free + legs[home], km[home], used)
+        if returns is None:
+            self.overdue.add(key)
+            returns = self._send_home_anyway(who, free, used, earlier, later)
+        return _Used(used.minutes + returns - row.left_at, used.km + row.km_done + km[home], returns) if done else used
+
+    def _send_home_anyway(self, who: int, free: float, used: _Used, earlier: list[int], later: list[int]) -> float:
+        """The search needs going straight home to be allowed, and a way through other visits may still be shorter."""
+        tables, row, (legs, km) = self._tables, self._tables.shifts[who], self._origins[-1]
+        home = row.destination
+        if legs[home] >= NO_ROAD_MINUTES:
+            legs[home], km[home] = 0, max(km[home], _STRANDED_KM)
+        leg, kept_km = legs[home], min(km[home], max(0, row.max_km - used.km - row.km_done))
+        # Their later shifts must still make up for what is hidden from the search.
+        tables.shifts.max_minutes[later] -= leg
+        tables.shifts.max_km[later] -= km[home] - kept_km
+        tables.shifts.shift_start[later] = np.maximum(tables.shifts.shift_start[later], free + leg)
+        legs[home], km[home] = 0, kept_km
+        if (returns := self._return(who, max(free, self._past.now), kept_km, used)) is not None:
+            return returns
+        for over in [*earlier, who]:
+            tables.allowed[:, over], tables.breaks[over] = False, []
+            for limit in ("shift_end", "max_minutes", "max_km", "capacity"):
+                tables.shifts[limit][over] = math.inf
+        return free
+
+    def _with_starts(self, who: int) -> list[tuple[BreakRow, float | None]]:
+        """Each break, with its start in the old plan."""
+        breaks, starts = self._tables.breaks[who], sorted(given_breaks(self._past.routes[self._keys[who]]))
+        if len(starts) == len(breaks):
+            return list(zip(breaks, starts, strict=True))
+        return [
+            (it, next((at for at in starts if it.earliest - 1e-6 <= at <= it.latest + 1e-6), None)) for it in breaks
+        ]
+
+    def _breaks_ahead(self, who: int) -> list[BreakRow]:
+        now = self._past.now
+        return [
+            pause for pause, start in self._with_starts(who) if (start is None or start >= now) and pause.latest >= now
+        ]
+
+    def _legs_from(self, who: int, here: int, free: float) -> Floats:
+        """Minutes from `free` to each place. Someone on their way turns back or goes on, whichever is quicker."""
+        past, row, key = self._past, self._tables.shifts[who], self._keys[who]
+        minutes, planned = self._tables.minutes[row.mode], past.to_come(key)
+        breaks = [(start, pause.duration) for pause, start in self._with_starts(who) if start is not None]
+        due = planned[0].start if planned else past.routes[key].returns
+        on_this_leg = [(start, length) for start, length in breaks if free - 1e-6 <= start < past.now]
+        rested, pause = max((sum(it) for it in on_this_leg), default=0), sum(length for _, length in on_this_leg)
+        legs = max(past.now, free + pause, rested) - free + minutes[here]
+        if due is None or (planned and planned[0].id not in self._numbers):
+            return legs
+        goal = self._tables.visits.place[self._numbers[planned[0].id]] if planned else row.destination
+        to_goal = minutes[here, goal]
+        travelled = min(to_goal, past.now - max(due - to_goal, free + pause))
+        if travelled > 0:
+            legs += np.clip(to_goal - travelled + minutes[goal] - minutes[here], 0, travelled)
+        # They are taken to travel just in time, so the next stop can be reached as planned but seldom sooner.
+        pending = sum(length for start, length in breaks if past.now <= start < due)
+        arrives = min(max(past.now, rested) + to_goal, due - pending)
+        legs[goal] = max(to_goal + pause, max(arrives, rested, past.now) - free)
+        if not planned and due <= past.now:
+            legs[goal] = max(to_goal, due - free)  # they are home already
+        return legs
+
+    def _return(self, who: int, returns: float, km: float, used: _Used) -> float | None:
+        """When they are home, with the breaks that cannot wait for that; None if it breaks a limit."""
+        row, breaks = self._tables.shifts[who], self._tables.breaks[who]
+        for pause in breaks:
+            if returns > pause.latest:
+                if row.left_at + row.minutes_out > pause.latest:
+                    return None
+                returns = max(returns, pause.earliest) + pause.duration
+        excesses = (
+            returns - min(row.shift_end, LAST_MINUTE),
+            used.minutes + returns - row.left_at - row.max_minutes,
+            used.km + row.km_done + km - row.max_km,
+            -row.capacity,
+        )
+        return returns if max(excesses) <= _MARGIN else None
