@@ -78,8 +78,9 @@ def test_all_agree_on_any_schedule(rule, seed):
     for number, orders in enumerate(likely[:6] + plans[-2:]):
         expected = best_timed(instance, orders)
         cost, timed = evaluate(day, orders)
-        if cost < math.inf:
-            assert validated_cost(instance, timed) == near(cost, 1e-6)
+        if cost < math.inf:  # with several windows, the times may lie in a cheaper one than they were set for
+            priced = validated_cost(instance, timed)
+            assert priced == near(cost, 1e-6) or (tables.windows and expected - 1e-6 <= priced < cost)
         assert cost == near(expected, 1e-6) if is_timed_exactly(day) else cost >= expected - 1e-6
         if untimed_cost(instance, orders) < math.inf:
             together = time_together(tables, orders)

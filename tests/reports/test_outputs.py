@@ -70,7 +70,7 @@ def test_geojson_has_longitude_first_and_needs_real_places(tmp_path, hostile):
 
 @pytest.mark.parametrize("seed", seeds(12, 40))
 def test_a_plan_comes_back_from_its_table_at_the_same_cost(tmp_path, seed):
-    instance = mixed_day(seed, visits=5)
+    instance = mixed_day(seed, visits=5, without=["extreme_scales"])  # a table's clock ends with the next day
     schedule = solve(instance, "lns", iterations=100, threads=1)
     write(path := tmp_path / ("plan.csv" if seed % 2 else "plan.xlsx"), instance, schedule)
     write(tmp_path / "plan.html", instance, schedule)

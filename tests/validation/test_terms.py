@@ -29,6 +29,8 @@ TERMS = {
     "care_spread_hours": 0.5,
     "not_preferred": 1,
     "skip_costs": 9,
+    "extra_caregivers": 0,
+    "travel_hours": 80 / 60,
 }
 
 

@@ -273,7 +273,7 @@ def test_a_cell_merged_down_holds_for_each_row(from_book, tmp_path):
     ("sheets", "message"),
     [
         ({"Distance (miles)": [["", "centre"], ["centre", 0]]}, "in minutes or in km"),
-        ({"Caregivers": [["id", "Wage (per hour)"], ["01", 15]]}, "for the whole day"),
+        ({"Caregivers": [["id", "Wage (hourly)"], ["01", 15]]}, "for the whole day"),
         ({"Caregivers": [["id", "break"], ["01", "12:00-13:30 1"]]}, "column break: .* looks like hours"),
     ],
 )
@@ -303,7 +303,7 @@ def test_combined_cells_and_links_on_a_visits_row(from_csv):
     day = from_csv(changed(VISITS, after="8", min_gap="2 h", same_caregiver_allowed="Yes"), staff)
     caregiver = day.caregivers[0]
     assert (caregiver.shift_start, caregiver.home.lon, *dict(caregiver.break_).values()) == (420, 12.49, 720, 810, 30)
-    assert [tuple(dict(link).values()) for link in day.links] == [("008", "007", 120, None, True)]
+    assert [tuple(dict(link).values()) for link in day.links] == [("008", "007", 120, None, True, False)]
 
 
 @pytest.mark.parametrize(

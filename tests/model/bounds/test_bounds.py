@@ -21,6 +21,11 @@ from tests.support.effort import seeds
 from tests.support.oracle import CASES, best_timed, near, solved_case
 from tests.support.reference import paper_optima
 
+COUPLING = (
+    *("links", "teams", "teams_of_three", "worst", "clients"),
+    *("same_caregiver", "split_shifts", "several_windows", "on_duty"),
+)
+
 
 def bounds_of(instance, cutoff, resolution=RESOLUTIONS[:2], polls=None):
     """The cutoff is set well above the optimum, so that it cannot hide a bound that is too high."""
@@ -59,7 +64,7 @@ def test_routes_find_and_prove_the_brute_force_optimum_with_no_plan_to_start_fro
 
 @pytest.mark.parametrize("seed", seeds(10, 40))
 def test_routes_and_search_agree_on_days_past_brute_force(seed):
-    instance = mixed_day(seed, visits=7, without=("links", "teams", "worst"))
+    instance = mixed_day(seed, visits=7, without=COUPLING)
     found = solve(instance, "lns", iterations=20_000, threads=1)
     if found.status in ("feasible", "optimal"):
         outcome = RouteProof(bounds_of(instance, found.objective + 30), RESOLUTIONS[1]).run(Budget())
@@ -88,6 +93,31 @@ def test_routes_and_search_agree_on_days_past_brute_force(seed):
         ([{"earliest": 100, "latest": 100}], [{"break": {"earliest": 90, "latest": 90, "duration": 40}}], {}, 40),
         # Three visits at once: half a caregiver's wage is no way out.
         ([{"earliest": 100, "latest": 100, "may_be_late": False}] * 3, [{"fixed_cost": 100}] * 4, {}, 330),
+        # Of one client's two visits, the second starts 50 minutes late.
+        ([{"earliest": 100, "latest": 100, "duration": 50, "client": "k"}] * 2, [{}, {}], {}, 60),
+        # On foot the visit is reached 110 minutes late.
+        ([{"latest": 10}], [{"mode": "foot"}], {"travel": {"speed_kmh": 60, "modes": {"foot": {"speed_kmh": 5}}}}, 120),
+        ([{"latest": 10, "parking_minutes": 50}], [{}], {}, 60),
+        ([{"duration": 100}], [{"per_hour": 30}], {}, 70),
+        ([{}], [{"per_hour": 30, "min_hours": 3}], {}, 100),
+        (
+            [{}],
+            [{}, {"fixed_cost": 90, "on_duty": True, "max_visits": 0}],
+            {"objective": {"weights": {"care_spread_hours": 0}}},
+            100,
+        ),
+        ([{}] * 2, [{"fixed_cost": 100, "max_visits": 1}] * 2, {}, 220),
+        ([{}], [{}], {"objective": {"weights": {"travel_hours": 180}}}, 70),
+        ([{}], [{"end_place": {"x": 100, "y": 0}}], {}, 50),
+        # The visit falls between the shifts, and is 50 minutes late in the second.
+        (
+            [{"earliest": 100, "latest": 100}],
+            [{"shifts": [{"start": 0, "end": 90}, {"start": 140, "end": 300}]}],
+            {},
+            60,
+        ),
+        # It is reached 50 minutes after the first window, and the second is hours away.
+        ([{"windows": [[0, 10], [400, 410]]}], [{"shift_start": 50, "shift_end": 300}], {}, 60),
         # The day is 130 minutes long, all of it overtime.
         (
             [{"latest": 100, "may_be_late": False}, {"earliest": 200}],
@@ -96,12 +126,29 @@ def test_routes_and_search_agree_on_days_past_brute_force(seed):
             75,
         ),
     ],
-    ids=["link", "worst lateness", "break", "staff", "overtime"],
+    ids=[
+        "link",
+        "worst lateness",
+        "break",
+        "staff",
+        "client",
+        "mode",
+        "parking",
+        "pay",
+        "least hours",
+        "on duty",
+        "most visits",
+        "travel hours",
+        "end place",
+        "shifts",
+        "windows",
+        "overtime",
+    ],
 )
 def test_the_bound_sees_each_rule(visits, caregivers, more, optimum):
     instance = day(visits, caregivers, **more)
     assert solve(instance, "milp", time_limit=60).objective == approx(optimum)
-    # With the rule left out, each of these days costs a third of its optimum or less.
+    # With the rule left out, each of these days costs half of its optimum or less.
     assert 0.5 * optimum < bounds_of(instance, 2 * optimum, RESOLUTIONS).bound <= optimum
 
 

@@ -12,7 +12,7 @@ from homerounds.formats.writing import instance_json
 from homerounds.solving.reasons import misses
 from tests.support.days import RULES, day, random_day
 from tests.support.effort import seeds
-from tests.support.oracle import all_orders, best_timed, untimed_cost
+from tests.support.oracle import all_orders, best_timed, shifts_of, untimed_cost
 
 HARD = {"may_be_late": False}
 AT_NINE = {"earliest": 540, "latest": 540, **HARD}
@@ -88,6 +88,31 @@ PROVED = {
         "links",
         "miss by 15 min",
     ),
+    "a client's order, though there is a caregiver for each visit": (
+        day([{**AT_NINE, "client": "k"}] * 2, [{}, {}]),
+        "client",
+        "p1 before p2, for client k",
+    ),
+    "the same caregiver for two skills": (
+        day(
+            [{"skills": ["a"]}, {"skills": ["b"]}],
+            [{"skills": ["a"]}, {"skills": ["b"]}],
+            links=[link(1, 2, same_caregiver=True)],
+        ),
+        "links",
+        "asks for the same caregiver",
+    ),
+    "too far on foot, though a driver is excluded": (
+        day([{"latest": 60, "excluded": ["c2"], **HARD}], [{"mode": "foot"}, {}]),
+        "latest",
+        "c1 arrives at 02:13",
+    ),
+    "between two shifts": (
+        day([AT_NINE], [{"shifts": [{"start": 400, "end": 500}, {"start": 535, "end": 700}]}]),
+        "latest",
+        "c1 arrives at 09:05",
+    ),
+    "no visits allowed": (day([{}], [{"max_visits": 0}]), "max_visits", "c1 may make no more visits"),
     "a link that needs a second caregiver": (
         day([{}, {}], links=[link(1, 2)]),
         "links",
@@ -129,6 +154,13 @@ def test_a_shortcut_through_another_visit_is_not_called_impossible():
         (day([AT_NINE, {**AT_NINE, "latest": 544}], [{"max_hours": 1}]), "latest", 6, "latest of p2 were 6 min later"),
         (day([{"load": 3}] * 2, [{"capacity": 5, "max_km": 20}]), "capacity", 1, "capacity of c1 were 1 more"),
         (day([{}, {"x": -10}], [{"capacity": 0, "max_km": 36}]), "max_km", 4, "max_km of c1 were 4 km more"),
+        (day([{}] * 2, [{"max_visits": 1}]), "max_visits", 1, "max_visits of c1 were 1 more"),
+        (
+            day([{}] * 3, [{"shifts": [{"start": 0, "end": 30}, {"start": 100, "end": 137}]}]),
+            "shift_end",
+            3,
+            "the end of c1's shift 01:40-02:17 were 3 min later",
+        ),
     ],
 )
 def test_no_room_gives_the_nearest_miss(instance, rule, amount, words):
@@ -138,6 +170,36 @@ def test_no_room_gives_the_nearest_miss(instance, rule, amount, words):
     assert words in visit.reason
 
 
+def test_a_nearest_miss_that_makes_the_visit_late_says_so():
+    """p1 fills the morning, so p2 could follow it only hours after its window."""
+    visits = [
+        {"earliest": 480, "latest": 480, "duration": 190, **HARD},
+        {"earliest": 480, "latest": 480, "skip_cost": 9999},
+    ]
+    (visit,) = left_out(day(visits, [{"shift_start": 470, "shift_end": 685}]))
+    assert "shift_end of c1 were 5 min later; but then it would start 3 h 10 min late" in visit.reason
+
+
+def test_a_nearest_miss_says_who_would_be_called_in_and_what_others_would_suffer():
+    (visit,) = left_out(day([{"skip_cost": 3}], [{"per_hour": 20, "min_hours": 3}]))
+    assert "c1 would be called in, for at least 60" in visit.reason
+    visits = [
+        {"earliest": 480, "latest": 480},
+        {**AT_NINE, "earliest": 480, "latest": 480, "duration": 45, "skip_cost": 3},
+    ]
+    (visit,) = left_out(day(visits))
+    assert "other visits would be late by 45 min more in all" in visit.reason
+
+
+def test_a_nearest_miss_on_time_is_preferred_to_a_slightly_nearer_one_that_is_hours_late():
+    visits = [
+        {"earliest": 480, "latest": 480, "duration": 190, "pinned": "c1", **HARD},
+        {"earliest": 480, "latest": 480, "skip_cost": 9999},
+    ]
+    (visit,) = left_out(day(visits, [{"shift_start": 470, "shift_end": 685}, {"shift_start": 470, "shift_end": 490}]))
+    assert (visit.nearest_caregivers, visit.nearest_miss[0].amount) == (("c2",), 10)
+
+
 def test_an_optional_visit_that_fits_is_left_out_for_its_price():
     (visit,) = left_out(day([{"skip_cost": 3}]))
     assert (visit.cause, visit.nearest_miss) == ("skip_cost", ())
@@ -145,7 +207,7 @@ def test_an_optional_visit_that_fits_is_left_out_for_its_price():
 
 def overfull_day(seed, visits):
     rng = random.Random(seed)
-    rules = {"windows", *(rule for rule in RULES if rng.random() < 0.4 and rule != "skip_cost")}
+    rules = {"windows", *(rule for rule in RULES if rng.random() < 0.3 and rule != "skip_cost")}
     data = json.loads(instance_json(random_day(seed, rules | {rng.choice(["max_hours", "shifts", "max_km"])}, visits)))
     for visit in data["visits"]:
         visit.update(duration=visit["duration"] * 1.5, may_be_late=rng.random() < 0.2, may_be_early=False)
@@ -164,21 +226,27 @@ def eased(data, easings):
         owners += [item for item in data.get("links", []) if (item["first"], item["second"]) == easing.link]
         sign = -1 if easing.rule.endswith(("earliest", "shift_start", "min_gap")) else 1
         for owner in owners:
-            owner, field = (
-                (owner["break"], easing.rule[6:]) if easing.rule.startswith("break") else (owner, easing.rule)
-            )
+            field = easing.rule
+            if field.startswith("break"):
+                owner, field = owner.get("break") or owner["breaks"][0], field[6:]
+            elif easing.index is not None and easing.visit:
+                owner, field = dict(enumerate(window := owner["windows"][easing.index])), int(field == "latest")
+                window[field] += sign * easing.amount
+            elif easing.index is not None:
+                owner, field = owner["shifts"][easing.index], field[6:]
             if field in owner or field == "min_gap":
-                owner[field] = owner.get(field, 0) + sign * easing.amount / (60 if field == "max_hours" else 1)
+                change = sign * easing.amount / (60 if field == "max_hours" else 1)
+                owner[field] = owner.get(field, 0) + change
     return all_optional(data)
 
 
 def fits(instance, orders, visit, team):
-    staff = [who for who, caregiver in enumerate(instance.caregivers) if caregiver.id in team]
-    options = [orders]
-    for who in staff:
+    options, owners = [orders], [caregiver.id for caregiver, _ in shifts_of(instance)]
+    for member in team:
         options = [
             [[*order[:at], visit, *order[at:]] if other == who else order for other, order in enumerate(option)]
             for option in options
+            for who in (who for who, owner in enumerate(owners) if owner == member)
             for at in range(len(option[who]) + 1)
         ]
     return any(best_timed(instance, option) < math.inf for option in options)
@@ -190,8 +258,8 @@ def test_easing_the_named_rule_by_the_named_amount_makes_the_visit_fit(block):
     for seed in range(15 * block, 15 * block + 15):
         instance = parse_instance(data := overfull_day(seed, visits=7))
         schedule = solve(instance, "lns", iterations=300, threads=1)
-        stops = {route.caregiver: [int(stop.id[1:]) - 1 for stop in route.visits] for route in schedule.routes}
-        orders = [stops.get(caregiver.id, []) for caregiver in instance.caregivers]
+        stops = {(it.caregiver, it.shift): [int(stop.id[1:]) - 1 for stop in it.visits] for it in schedule.routes}
+        orders = [stops.get((caregiver.id, trip.shift), []) for caregiver, trip in shifts_of(instance)]
         for visit in (visit for visit in schedule.unserved if visit.nearest_miss):
             number, tried = int(visit.id[1:]) - 1, tried + 1
             assert fits(eased(data, visit.nearest_miss), orders, number, visit.nearest_caregivers), (seed, visit)
@@ -203,7 +271,7 @@ def test_easing_the_named_rule_by_the_named_amount_makes_the_visit_fit(block):
 def test_as_many_visits_are_made_as_can_be_and_proved_causes_hold_in_every_plan(seed):
     instance, lenient = parse_instance(data := overfull_day(seed, visits=4)), all_optional(data)
     unserved = left_out(instance)
-    hopeless = {int(visit.id[1:]) - 1 for visit in unserved if visit.proved and visit.cause != "links"}
+    hopeless = {int(visit.id[1:]) - 1 for visit in unserved if visit.proved and visit.cause not in ("links", "client")}
     for orders in all_orders(lenient):
         made = {visit for order in orders for visit in order}
         if (len(made) > 4 - len(unserved) or made & hopeless) and untimed_cost(lenient, orders) < math.inf:

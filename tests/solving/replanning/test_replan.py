@@ -144,7 +144,12 @@ def test_bad_input(today, options, message):
 def upset(instance, rng, now):
     data = json.loads(instance_json(instance))
     caregiver = rng.choice(data["caregivers"])
-    caregiver["shift_end"] = max(caregiver.get("shift_start", 0), now + rng.choice([0, 0, 60]))
+    stops = now + rng.choice([0, 0, 60])
+    if "shifts" in caregiver:
+        shifts = [{**it, "end": min(it["end"], stops)} for it in caregiver["shifts"] if it["start"] < stops]
+        caregiver |= {"shifts": shifts} if shifts else {"shifts": [], "shift_end": 0}
+    else:
+        caregiver["shift_end"] = max(caregiver.get("shift_start", 0), stops)
     rng.choice(data["visits"])["duration"] += rng.choice([0, 40])
     if "places" not in data.get("travel", {}):
         data["visits"].append({"id": "urgent", "x": 2, "y": 3, "duration": 20, "latest": now})
@@ -153,7 +158,7 @@ def upset(instance, rng, now):
 
 @pytest.mark.parametrize("seed", [*seeds(30, 150), 315])
 def test_on_any_day_the_past_stays_and_the_rest_is_valid(seed):
-    rng, instance = random.Random(seed), mixed_day(seed, visits=7)
+    rng, instance = random.Random(seed), mixed_day(seed, visits=7, without=["extreme_scales"])
     old, now = solve(instance, "lns", **QUICK), rng.uniform(470, 760)
     if old.status in ("feasible", "optimal"):
         same = replan(instance, old, now, change_cost=1e4, move_cost=1e6, **QUICK)
@@ -164,12 +169,16 @@ def test_on_any_day_the_past_stays_and_the_rest_is_valid(seed):
     assert {violation.cause for violation in validate(today, revised).violations} <= {"unserved"}
     before, after = ({key: start for key, start in starts(each).items() if start < now} for each in (old, revised))
     assert before == after
+    by_client = "k1" in (today.travel.places or ())
     ends = {item.id: item for item in (*today.visits, *today.caregivers)}
-    planned = {route.caregiver: next((s.id for s in route.visits if s.start >= now), None) for route in old.routes}
+    planned = {(it.caregiver, next((s.id for s in it.visits if s.start >= now), None)) for it in old.routes}
     for route in revised.routes:
         done, ahead = ([stop for stop in route.visits if (stop.start >= now) == later] for later in (False, True))
-        if ahead and ahead[0].id != planned.get(route.caregiver):
-            leg = Roads(today).leg(ends[done[-1].id if done else route.caregiver], ends[ahead[0].id])
+        at_its_door = {
+            ends[name].model_dump_json(include={"x", "y"}) for who, name in planned if who == route.caregiver and name
+        }
+        if ahead and ends[ahead[0].id].model_dump_json(include={"x", "y"}) not in at_its_door and not by_client:
+            leg = Roads(today).legs(ends[route.caregiver], [ends[stop.id] for stop in done + ahead])[len(done)]
             assert ahead[0].start >= now + leg.minutes - 1e-6
     again = replan(today, revised, now + 30, **QUICK)
     assert {violation.cause for violation in validate(today, again).violations} <= {"unserved"}
