@@ -173,6 +173,7 @@ class _TimingProgram:
 
 
 def _solved(program: Program, budget: Budget) -> list[float] | None:
-    highs = program.to_highs(time_limit=budget.seconds_left, mip_feasibility_tolerance=1e-8, mip_max_nodes=_MOST_NODES)
+    """With a tighter tolerance, HiGHS has called such programs infeasible that were not."""
+    highs = program.to_highs(time_limit=budget.seconds_left, mip_feasibility_tolerance=1e-7, mip_max_nodes=_MOST_NODES)
     highs.run()
     return solution(highs)

@@ -16,7 +16,7 @@ _GAIN = 1e-12
 @inlined
 def time_with_breaks(day: Day, shift: Row, itinerary: Itinerary, count: int, shorten: bool) -> float:
     """As `time_steps`."""
-    unbroken = time_steps(day.tasks, itinerary, count, shorten)
+    unbroken = time_steps(day, itinerary, count, shorten)
     if shift.first_break == shift.last_break or unbroken == np.inf or breaks_fit(day, shift, itinerary.steps, count):
         return unbroken
     return _time_best_legs(day, shift, itinerary, count, shorten)
@@ -96,7 +96,7 @@ def _time_on_legs(day: Day, shift: Row, itinerary: Itinerary, count: int, shorte
             _delay_after(steps, count, placing.leg, pause.duration)
         if placing.leg + 1 < count:
             after.floor = max(after.floor, pause.over)
-    cost = time_steps(day.tasks, itinerary, count, shorten)
+    cost = time_steps(day, itinerary, count, shorten)
     for number in range(breaks - 1, -1, -1):
         placing = itinerary.placings[number]
         steps[max(placing.leg, 0)].ceiling = placing.ceiling

@@ -101,6 +101,7 @@ def _shifts(tables: Tables) -> Rows:
     shifts["last_shift"] = shifts["first_shift"] + tables.shift_counts
     shifts["last_break"] = np.cumsum([len(breaks) for breaks in tables.breaks])
     shifts["first_break"][1:] = shifts["last_break"][:-1]
+    shifts["break_minutes"] = [sum(pause.duration for pause in breaks) for breaks in tables.breaks]
     shifts["wage"] = _least_pay(tables) * ~given.on_duty
     shifts["pay_rate"] = given.pay_per_minute * weights["wages"]
     shifts["overtime_rate"] = np.isfinite(given.base_minutes) * given.premium_per_minute * weights["overtime_pay"]
@@ -190,6 +191,7 @@ def _rules(tables: Tables, tasks: Rows, shifts: Rows, surcharge: Floats) -> Row:
     rules["care_spread_rate"] = weights["care_spread_hours"] / 60
     rules["face_rate"] = weights["extra_caregivers"] * (tasks["client"] != NONE).any()
     rules["clash_rate"] = clash / 60 * (can_be_late or can_be_early)
+    rules["least_late_rate"] = weights["late_hours"] / 60 / tasks["seats"].max(initial=1) if can_be_late else np.inf
     rules["worst_done"] = tables.worst_done
     on_duty = (_least_pay(tables) * shifts["on_duty"] / tables.shift_counts).sum()
     rules["standing_cost"] = tasks["penalty"][~tasks["required"]].sum() + on_duty

@@ -37,7 +37,7 @@ def _measure_legs(day: Day, plan: Plan, who: int) -> tuple[bool, float]:
     route, stops, shift = plan.routes[who], plan.stops[who], day.shifts[who]
     distance, minutes, travel = day.distance[shift.mode], day.minutes[shift.mode], 0.0
     task = day.tasks[stops[0].task]
-    stops[0].place = task.place
+    stops[0].place, stops[0].busy_before = task.place, 0.0
     km, busy, end, in_time = shift.km_done, task.duration, task.floor + task.duration, True
     for position in range(route.size + 1):
         stop, following = stops[position], stops[position + 1]
@@ -48,6 +48,7 @@ def _measure_legs(day: Day, plan: Plan, who: int) -> tuple[bool, float]:
         start = max(end + stop.leg_minutes, task.floor)
         in_time &= start <= task.ceiling + EPSILON
         end = start + task.duration
+        following.busy_before = busy + stop.leg_minutes
         busy += stop.leg_minutes + task.duration
         km += stop.leg_km
         travel += stop.leg_minutes

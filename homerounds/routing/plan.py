@@ -15,6 +15,7 @@ STOP = record(
     place=int,
     leg_km=float,  # to the next stop
     leg_minutes=float,
+    busy_before=float,  # minutes of travel and care up to its start
     earliest_end=float,  # that the route's hard limits allow
     latest_start=float,
     prompt_end=float,  # its end if nothing starts before its window opens or later than it must

@@ -77,7 +77,7 @@ def _time_route(day: Day, work: Workspace, who: int) -> bool:
     shorten = work.mode.shortest_days and not rules.linked
     prompt_is_optimal = not rules.flexible or (rules.regular and _prompt_times_are_best(day, work, who))
     if shorten or not prompt_is_optimal:
-        route.time_cost, route.worst, _ = best_times(day, work, who, UNSERVED, 0)
+        route.time_cost, route.worst, _ = _time_itinerary(day, work, who, route.size + 2)
         if route.time_cost == np.inf:
             return False
     were_minutes, route.minutes = route.minutes, steps[route.size + 1].start - steps[0].start
@@ -145,8 +145,10 @@ def time_promptly(day: Day, work: Workspace, who: int) -> bool:
     for position in range(route.size + 2):
         stop = stops[position]
         task = day.tasks[stop.copy]
-        steps[position].floor = floor = tied_limits(day, plan, task)[0]
-        steps[position].start = start = max(arrival, task.earliest, floor)
+        step = steps[position]
+        step.task, step.offset = stop.copy, stop.busy_before
+        step.floor, step.ceiling = tied_limits(day, plan, task)
+        step.start = start = max(arrival, task.earliest, step.floor)
         stop.prompt_end = start + task.duration
         stop.latest_without_delay = max(start, task.latest)
         arrival = stop.prompt_end + stop.leg_minutes
@@ -173,24 +175,21 @@ def _just_in_time(day: Day, leaving: Row, first_start: float) -> float:
 @inlined
 def _prompt_times_are_best(day: Day, work: Workspace, who: int) -> bool:
     """Where no start gains by being later, they are unless waiting costs pay or hours, or leaves out a break."""
-    route, stops, shift, steps = work.plan.routes[who], work.plan.stops[who], day.shifts[who], work.itinerary.steps
+    route, shift, steps = work.plan.routes[who], day.shifts[who], work.itinerary.steps
     length, others = steps[route.size + 1].start - steps[0].start, other_shifts(day, work.plan, who)[0]
     if others + length > shift.max_minutes or (length > route.busy + EPSILON and hours_pay(shift, others + length) > 0):
         return False
     if shift.first_break == shift.last_break:
         return True
-    offset = 0.0
     for position in range(route.size + 2):
-        step, stop = steps[position], stops[position]
-        step.task, step.level = stop.copy, step.start - offset
-        offset += day.tasks[stop.copy].duration + stop.leg_minutes
+        steps[position].level = steps[position].start - steps[position].offset
     return breaks_fit(day, shift, steps, route.size + 2)
 
 
 @compiled
 def best_times(day: Day, work: Workspace, who: int, extra: int, position: int) -> tuple[float, float, float]:
     """The cost of a route's best starts, its worst lateness and its minutes; with any task `extra` at `position`."""
-    plan, steps, terms, shift = work.plan, work.itinerary.steps, work.itinerary.terms, day.shifts[who]
+    plan, steps, shift = work.plan, work.itinerary.steps, day.shifts[who]
     count = plan.routes[who].size + 2 + (extra != UNSERVED)
     offset, place, source, minutes = 0.0, -1, 0, day.minutes[shift.mode]
     for index in range(count):
@@ -204,7 +203,13 @@ def best_times(day: Day, work: Workspace, who: int, extra: int, position: int) -
         step.offset = offset + minutes[place, task.place] if index else 0.0
         step.floor, step.ceiling = tied_limits(day, plan, task)
         offset, place = step.offset + task.duration, task.place
-    others, least_others = other_shifts(day, plan, who)
+    return _time_itinerary(day, work, who, count)
+
+
+@compiled
+def _time_itinerary(day: Day, work: Workspace, who: int, count: int) -> tuple[float, float, float]:
+    steps, terms, shift = work.itinerary.steps, work.itinerary.terms, day.shifts[who]
+    others, least_others = other_shifts(day, work.plan, who)
     terms.paid_minutes, terms.pay_rate = shift.paid_minutes - others, shift.pay_rate
     terms.base_minutes, terms.overtime_rate = shift.base_minutes - others, shift.overtime_rate
     terms.spare_minutes, terms.max_minutes = shift.max_minutes - others, shift.max_minutes - least_others

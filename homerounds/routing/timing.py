@@ -14,7 +14,7 @@ from homerounds.instances.instance import MOST_BREAKS
 from homerounds.routing.caregivers import hours_pay
 from homerounds.routing.jit.bundle import Bundle, new_row
 from homerounds.routing.jit.decorators import Row, Rows, compiled, inlined, record
-from homerounds.routing.records import EPSILON
+from homerounds.routing.records import EPSILON, Day
 
 STEP = record(
     task=int,
@@ -56,16 +56,22 @@ def new_itinerary(length: int) -> Itinerary:
 
 
 @compiled
-def time_steps(tasks: Rows, itinerary: Itinerary, count: int, shorten: bool) -> float:
+def time_steps(day: Day, itinerary: Itinerary, count: int, shorten: bool) -> float:
     """Set the starts, and return their cost with the pay: infinite if no times fit.
 
     `shorten` also removes the waiting that costs nothing.
     """
-    steps, terms = itinerary.steps, itinerary.terms
+    steps, terms, tasks = itinerary.steps, itinerary.terms, day.tasks
     busy = steps[count - 1].offset
-    if busy > terms.max_minutes + EPSILON or not _regress(tasks, itinerary, count):
+    if busy > terms.max_minutes + EPSILON:
         return np.inf
-    low, high = _squeeze(tasks, terms, steps, count, shorten)
+    if day.rules.regular:
+        fits, free_until = _set_soonest_levels(tasks, steps, count)
+    else:
+        fits, free_until = _regress(tasks, itinerary, count), -np.inf
+    if not fits:
+        return np.inf
+    low, high = _squeeze(day, itinerary, count, shorten, free_until)
     if busy + high - low > terms.max_minutes + EPSILON:
         return np.inf
     cost = hours_pay(terms, busy + high - low)
@@ -82,6 +88,22 @@ def time_steps(tasks: Rows, itinerary: Itinerary, count: int, shorten: bool) -> 
 def start_cost(task: Row, start: float) -> float:
     early, late = max(0.0, task.earliest - start), max(0.0, start - task.latest)
     return task.early_rate * early + task.late_rate * late + task.move_rate * abs(start - task.promised)
+
+
+@inlined
+def _set_soonest_levels(tasks: Rows, steps: Rows, count: int) -> tuple[bool, float]:
+    """All that is left of the regression where no start gains by being later.
+
+    Also returns the highest level at which the day can begin without making any visit later than it is.
+    """
+    level, fits, free_until = -np.inf, True, np.inf
+    for index in range(count):
+        step = steps[index]
+        step.level = level = max(level, step.floor - step.offset)
+        ceiling = step.ceiling - step.offset
+        fits &= level <= ceiling + EPSILON
+        free_until = min(free_until, min(ceiling, max(level, tasks[step.task].latest - step.offset)))
+    return fits, free_until
 
 
 @inlined
@@ -136,8 +158,9 @@ def _drop_rising_part(breakpoints: Rows, used: int, slope: float) -> int:
 
 
 @inlined
-def _squeeze(tasks: Rows, terms: Row, steps: Rows, count: int, shorten: bool) -> tuple[float, float]:
+def _squeeze(day: Day, itinerary: Itinerary, count: int, shorten: bool, free_until: float) -> tuple[float, float]:
     """The first and last level, once the waiting between them is cut as far as is needed or pays."""
+    tasks, steps, terms = day.tasks, itinerary.steps, itinerary.terms
     busy = steps[count - 1].offset
     most = terms.spare_minutes - busy
     low, high = max(steps[0].level, min(steps[1].level, steps[0].ceiling)), steps[count - 1].level
@@ -146,8 +169,13 @@ def _squeeze(tasks: Rows, terms: Row, steps: Rows, count: int, shorten: bool) ->
         saving, saves_for = _saving_by_shortening(terms, busy + high - low)
         if not (too_long or saving > 0 or shorten):
             break
-        delay_rate, delay_room = _price_of_moving(tasks, steps, count, low, 1.0)
-        hurry_rate, hurry_room = _price_of_moving(tasks, steps, count, high, -1.0)
+        if low < free_until - EPSILON:
+            delay_rate, delay_room, hurry_rate, hurry_room = 0.0, free_until - low, np.inf, 0.0
+        elif day.rules.regular and not too_long and saving < day.rules.least_late_rate:
+            break
+        else:
+            delay_rate, delay_room = _price_of_moving(tasks, steps, count, low, 1.0)
+            hurry_rate, hurry_room = _price_of_moving(tasks, steps, count, high, -1.0)
         rate = min(delay_rate, hurry_rate)
         if too_long and rate < np.inf:
             wanted = high - low - max(most, 0.0)

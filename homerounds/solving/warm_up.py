@@ -5,18 +5,25 @@ This module itself is light, so that `--help` and `validate` load none of them.
 
 import gc
 import importlib
+import os
+import subprocess
+import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
+from typing import TYPE_CHECKING
 
 from homerounds.heuristics.paper.parameters import Parameters
 from homerounds.instances.generator import generate
 from homerounds.instances.instance import Instance
 from homerounds.instances.objective import term_weights
-from homerounds.routing.budget import Budget
-from homerounds.solving.progress import COMPILING, Listener, Progress
-from homerounds.solving.request import PAPER_METHODS, Request
+from homerounds.solving.progress import COMPILING, Progress
+from homerounds.solving.request import PAPER_METHODS, Request, usable_cores
+
+if TYPE_CHECKING:
+    from homerounds.instances.tables import Tables
+    from homerounds.routing.records import Day
 
 _MOST_VISITS_FOR_MILP = 40  # `auto` does not turn to the MILP on a larger day
 
@@ -24,12 +31,17 @@ _MOST_VISITS_FOR_MILP = 40  # `auto` does not turn to the MILP on a larger day
 def warm_up(instance: Instance, request: Request) -> float:
     """Returns the seconds that it took. Compiling, which happens once for a machine, is announced."""
     began = time.monotonic()
-    with _without_garbage_collection(), _announcing(request.progress):
+
+    def announce() -> None:
+        if request.progress:
+            request.progress(Progress(COMPILING))
+
+    with _without_garbage_collection(), _on_compiling(announce):
         for module in _modules(instance, request):
             importlib.import_module(f"homerounds.{module}")
         weights = term_weights(instance.objective)
         recombines = request.method not in PAPER_METHODS and weights["km_spread"] > weights["km"]
-        _call_compiled_code(request.method, recombines)
+        _call_compiled_code(request.method in PAPER_METHODS, request.method in ("auto", "exact") or recombines)
     return time.monotonic() - began
 
 
@@ -57,40 +69,83 @@ def _without_garbage_collection() -> Iterator[None]:
 
 
 @contextmanager
-def _announcing(progress: Listener | None) -> Iterator[None]:
+def _on_compiling(action: Callable[[], None]) -> Iterator[None]:
+    """Act once, if anything has to be compiled."""
     from numba.core import event
 
-    class Announcer(event.Listener):
+    class Listener(event.Listener):
         told = False
 
         def on_start(self, _: object) -> None:
-            if progress and not self.told:
-                progress(Progress(COMPILING))
+            if not self.told:
+                action()
             self.told = True
 
         def on_end(self, _: object) -> None:
             pass
 
-    with event.install_listener("numba:compile", Announcer()):
+    with event.install_listener("numba:compile", Listener()):
         yield
 
 
 @cache
-def _call_compiled_code(method: str, recombines: bool) -> None:
-    """Call each compiled entry once, on a tiny day."""
-    from homerounds.heuristics.lns.driver import fill_in
-    from homerounds.heuristics.paper.islands import Island
+def _call_compiled_code(evolves: bool, proves: bool) -> None:
+    """Call each compiled entry once, on a tiny day. Annealing takes as long to compile as all the others."""
+    from homerounds.heuristics.lns.annealing import anneal
+    from homerounds.heuristics.lns.chain import Chain
+    from homerounds.heuristics.lns.neighbours import find_neighbours
+
+    helpers: list[subprocess.Popen[bytes]] = []
+    day = _tiny_day()[1]
+    try:
+        with _on_compiling(lambda: helpers.extend(_start_helper(evolves, proves))):
+            anneal(day, Chain(day, find_neighbours(day), 0, 0).search, 0, False)
+        while any(helper.poll() is None for helper in helpers):
+            time.sleep(0.1)
+    finally:
+        for helper in helpers:
+            helper.kill()
+            helper.wait()
+    _call_the_others(evolves, proves)
+
+
+def _start_helper(evolves: bool, proves: bool) -> list["subprocess.Popen[bytes]"]:
+    """A second process, which leaves the other entries in the cache. Whatever it fails to do is done here after all."""
+    from homerounds.heuristics.lns.annealing import anneal
+
+    if usable_cores() < 2 or anneal.stats.cache_path is None or getattr(sys, "frozen", False):  # type: ignore[attr-defined]
+        return []
+    program = f"from {__name__} import _call_the_others; _call_the_others({evolves}, {proves})"
+    environment, quiet = {**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))}, subprocess.DEVNULL
+    with suppress(OSError):
+        return [
+            subprocess.Popen(
+                [sys.executable, "-P", "-c", program], stdin=quiet, stdout=quiet, stderr=quiet, env=environment
+            )
+        ]
+    return []
+
+
+def _tiny_day() -> tuple["Tables", "Day"]:
     from homerounds.instances.tables import tabulate
     from homerounds.routing.day import build_day
-    from homerounds.routing.evaluation import evaluate
-    from homerounds.routing.routes import orders_of
 
-    tables = tabulate(generate(2))
-    day = build_day(tables)
-    cost = evaluate(day, orders_of(fill_in(day, [], Budget()), len(day.shifts)))[0]
-    if method in PAPER_METHODS:
+    return (tables := tabulate(generate(2))), build_day(tables)
+
+
+def _call_the_others(evolves: bool, proves: bool) -> None:
+    from homerounds.heuristics.lns.chain import Chain
+    from homerounds.heuristics.lns.neighbours import find_neighbours
+    from homerounds.heuristics.paper.islands import Island
+    from homerounds.routing.evaluation import load
+
+    tables, day = _tiny_day()
+    chain = Chain(day, find_neighbours(day), 0, 0)
+    cost = load(day, chain.search.work, [[0, 1]])
+    chain.move_to(chain.search.work.plan)
+    if evolves:
         Island(day, Parameters(), 0, 0).advance("ga", 0)
-    if method in ("auto", "exact") or recombines:
+    if proves:
         from homerounds.model.prover import warm_up_proofs
 
         warm_up_proofs(tables, day, cost)

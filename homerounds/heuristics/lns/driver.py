@@ -19,7 +19,6 @@ _FIRST_RUN = 0.02  # of the search: a quick cooling, for an early plan and to me
 _MOST_ROUNDS = 200
 _MEETINGS = 8
 _FIRST_MEETING = 0.3  # of a cooling
-_ROUTES_A_PART = 20  # with fewer, a part has too little choice
 _LEAST_STEPS_A_ROUND = 500
 # Splitting and joining take time in proportion to the tasks. For each task, the chains work this long in between.
 _STEPS_A_SPLIT, _SECONDS_A_SPLIT = 3, 8e-5
@@ -61,7 +60,7 @@ class _Annealing:
         steps_a_round = self.parameters["steps_a_round"] * int(self.day.rules["tasks"]) ** 2 + _LEAST_STEPS_A_ROUND
         rounds = int(np.clip(steps // steps_a_round, 1, _MOST_ROUNDS))
         working = int(self.chains[0].search.accepted.routes["working"].sum())
-        parts = min(len(self.chains), working // _ROUTES_A_PART)
+        parts = min(len(self.chains), working // int(self.parameters["routes_a_part"]))
         if rounds > 1:
             for left in range(rounds, 0, -1):
                 self._cool(self._next((1 - self.progress) / left))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from homerounds.heuristics.lns.neighbours import BY_TRAVEL_AND_WINDOW
+from homerounds.heuristics.lns.candidates import MARGIN, list_candidates
 from homerounds.heuristics.lns.search import IMPROVEMENT, Search, has_many_routes
 from homerounds.heuristics.random_numbers import uniform
 from homerounds.instances.tables import NONE
@@ -10,17 +10,15 @@ from homerounds.routing.caregivers import is_called_in, other_shifts, sums_of
 from homerounds.routing.continuity import first_with_seat
 from homerounds.routing.insertion_cost import added_time_cost
 from homerounds.routing.jit.decorators import Row, compiled, inlined
-from homerounds.routing.jit.index_set import add, clear, contains, members
-from homerounds.routing.plan import NOBODY, UNSERVED, Plan
+from homerounds.routing.jit.index_set import contains, members
+from homerounds.routing.plan import UNSERVED, Plan
 from homerounds.routing.records import EPSILON, Day
-from homerounds.routing.ties import is_barred_by_ties, tied_limits
+from homerounds.routing.ties import tied_limits
 from homerounds.routing.totals import km_deviation, range_of_others, worst_lateness
-from homerounds.routing.workspace import end_trial, has_room, total_of
+from homerounds.routing.workspace import end_trial, total_of
 
 # Insertions priced in full before a required visit is given up.
 _MOST_PRICED_IN_NEED = 100
-# An estimate passes only what the exact check is sure to pass too.
-_MARGIN = EPSILON / 2
 
 
 @compiled
@@ -34,10 +32,8 @@ def cheapest_insertion(day: Day, search: Search, task: int, allowance: float) ->
     in_need = allowance > day.rules.missing_penalty / 2
     nearby = has_many_routes(day, search)
     margin = np.inf if in_need or day.rules.km_spread_rate > 0 else search.parameters.margin
-    _list_familiar(day, search, day.tasks[task])
     while True:
-        _list_candidates(day, search, day.tasks[task], allowance, nearby)
-        count = _estimate_insertions(day, search, task, allowance, margin)
+        count = _estimate_insertions(day, search, task, allowance, margin, nearby)
         choice = _price_best(day, search, task, count, allowance, in_need)
         if choice[0] != UNSERVED or not (nearby and in_need):
             return choice
@@ -45,95 +41,13 @@ def cheapest_insertion(day: Day, search: Search, task: int, allowance: float) ->
 
 
 @inlined
-def _list_familiar(day: Day, search: Search, task: Row) -> None:
-    """The caregivers who would be no new face to the task's client, each by their first shift."""
-    clear(search.familiar)
-    for index in range(task.first_call, task.last_call):
-        who = search.work.plan.locations[day.calls[index]].route
-        if who != UNSERVED:
-            add(search.familiar, day.shifts[who].first_shift)
-    if task.client != NONE and search.invited[task.client] != NOBODY:
-        add(search.familiar, search.invited[task.client])
-
-
-@inlined
-def _list_candidates(day: Day, search: Search, task: Row, allowance: float, nearby: bool) -> None:
-    """The routes that may take the task: all, or a granular neighbourhood (Toth and Vigo 2003); and some idle ones."""
-    plan, state, parameters = search.work.plan, search.state, search.parameters
-    clear(search.candidates)
-    if nearby:
-        for near in search.neighbours.tasks[BY_TRAVEL_AND_WINDOW, task.number]:
-            if plan.locations[near].route != UNSERVED:
-                _consider_caregiver(day, search, task, plan.locations[near].route)
-                if search.candidates.count.members >= parameters.near_routes:
-                    break
-        for who in search.neighbours.favourites[task.number]:
-            if who != NOBODY and is_called_in(plan, day.shifts[who]):
-                _consider(day, search, task, who)
-        for index in range(task.first_tie, task.last_tie):
-            if day.ties[index].together and plan.locations[day.ties[index].other].route != UNSERVED:
-                _consider_caregiver(day, search, task, plan.locations[day.ties[index].other].route)
-    else:
-        for who in range(len(plan.routes)):
-            if is_called_in(plan, day.shifts[who]):
-                _consider(day, search, task, who)
-    affordable = allowance > day.rules.least_wage - state.waived_wage
-    may_open = affordable and total_of(day, search.work).working < state.most_working
-    for chosen in (search.ruined, search.familiar):
-        for who in members(chosen):
-            if may_open or is_called_in(plan, day.shifts[who]):
-                _consider_caregiver(day, search, task, who)
-    if may_open or (nearby and day.rules.least_wage == 0):  # someone on duty is called in, but near no task
-        in_need = allowance > day.rules.missing_penalty / 2
-        wanted = len(day.shifts) if in_need and not nearby else parameters.idle_tried
-        for kind in search.neighbours.kinds[task.number]:
-            who = idle_of_kind(search, kind)
-            if who != NOBODY and (may_open or day.shifts[who].on_duty):
-                _consider(day, search, task, who)
-                wanted -= 1
-                if wanted == 0:
-                    break
-
-
-@inlined
-def _consider_caregiver(day: Day, search: Search, task: Row, who: int) -> None:
-    for own in range(day.shifts[who].first_shift, day.shifts[who].last_shift):
-        if not contains(search.candidates, own):
-            _consider(day, search, task, own)
-
-
-@compiled
-def _consider(day: Day, search: Search, task: Row, who: int) -> None:
-    plan = search.work.plan
-    if not search.frozen[who] and day.surcharge[task.number, who] < np.inf:
-        route, leaving = plan.routes[who], day.rules.tasks + 2 * who
-        able = has_room(plan, who, 1) & (route.load + task.load <= day.shifts[who].capacity + _MARGIN)
-        able &= task.floor + task.duration <= day.tasks[leaving + 1].ceiling + _MARGIN
-        if able and not is_barred_by_ties(day, plan, task.number, who):
-            add(search.candidates, who)
-
-
-@inlined
-def idle_of_kind(search: Search, kind: int) -> int:
-    neighbours = search.neighbours
-    first, end = neighbours.kind_starts[kind], neighbours.kind_starts[kind + 1]
-    index = search.last_idle[kind]
-    for _ in range(end - first):
-        who = neighbours.by_kind[index]
-        if not (search.work.plan.routes[who].working or search.frozen[who]):
-            search.last_idle[kind] = index
-            return who
-        index = index + 1 if index + 1 < end else first
-    return NOBODY
-
-
-@inlined
-def _estimate_insertions(day: Day, search: Search, number: int, allowance: float, margin: float) -> int:
+def _estimate_insertions(day: Day, search: Search, number: int, allowance: float, margin: float, nearby: bool) -> int:
     """Fill in `search.insertions`, and return how many. The estimate is infinite for one that cannot fit.
 
     Positions whose lateness alone would pass the allowance, or the lowest estimate by `margin`, are passed over.
     """
     rules, plan, task, insertions = day.rules, search.work.plan, day.tasks[number], search.insertions
+    list_candidates(day, search, task, allowance, nearby)
     total, share = total_of(day, search.work), search.state.insertion_spread_share
     floor, ceiling = tied_limits(day, plan, task)
     soonest = max(floor, task.earliest)
@@ -149,29 +63,35 @@ def _estimate_insertions(day: Day, search: Search, number: int, allowance: float
     timed, flexible, count, lowest = rules.soft or rules.flexible, rules.flexible, 0, np.inf
     for who in members(search.candidates):
         route, shift, stops = plan.routes[who], day.shifts[who], plan.stops[who]
-        all_minutes, all_km, all_care, visits = sums_of(plan, shift)
         called_in = is_called_in(plan, shift)
         surcharge = day.surcharge[task.number, who] + _price_of_face(day, search, task, shift)
         if not called_in:
             surcharge += shift.wage - search.state.waived_wage
-        spare = max(0.0, min(allowance, lowest + margin) - surcharge)
-        tolerance = spare / clash_rate if clash_rate > 0 else np.inf
+        spare = min(allowance, lowest + margin) - surcharge
+        if spare < -margin:
+            continue
+        tolerance = max(0.0, spare) / clash_rate if clash_rate > 0 else np.inf
         first, end = _positions_in_time(plan, who, task, (floor, soonest), tolerance)
-        if first == end or visits >= shift.max_visits:
+        if first == end:
+            continue
+        all_minutes, all_km, all_care, visits = sums_of(plan, shift)
+        if visits >= shift.max_visits:
             continue
         distance_in, distance_out = day.distance_to[shift.mode, task.place], day.distance[shift.mode, task.place]
         minutes_in, minutes_out = day.minutes_to[shift.mode, task.place], day.minutes[shift.mode, task.place]
         least_care, most_care = range_of_others(total.care, all_care, called_in)
-        care, km_a_unit, max_km = all_care + task.care, shift.km_a_unit, shift.max_km + _MARGIN
+        care, km_a_unit, max_km = all_care + task.care, shift.km_a_unit, shift.max_km + MARGIN
         care_spread = care_spread_rate * (max(most_care, care) - min(least_care, care) - care_range)
         other_sum, other_squares = total.km_sum - all_km, total.km_squares - all_km * all_km
         working = total.working + (not called_in)
-        size, busy, most_busy = route.size, route.busy, shift.max_minutes - other_shifts(day, plan, who)[1] + _MARGIN
-        leaves, returns = stops[0].latest_without_delay, stops[size + 1].prompt_end
-        length, others = max(busy, returns - leaves), all_minutes - route.minutes
+        busy, most_busy = route.busy, shift.max_minutes - other_shifts(day, plan, who)[1] + MARGIN
+        leaves, returns = stops[0].latest_without_delay, stops[route.size + 1].prompt_end
+        resting = min(shift.break_minutes, max(0.0, route.minutes - busy))
+        length, others = max(busy + resting, returns - leaves), all_minutes - route.minutes
         paid_for, overtime_from = max(shift.paid_minutes - others, length), max(shift.base_minutes - others, length)
         # Pay, or the lateness that would avoid it.
         pay_rate = min(shift.pay_rate, clash_rate) if clash_rate > 0 else shift.pay_rate
+        busy_rate = pay_rate * search.state.busy_share
         overtime_rate = min(shift.overtime_rate, clash_rate)
         # No branch here depends on the position, and no address on a result: either would stall the processor.
         for position in range(first, end):
@@ -183,8 +103,8 @@ def _estimate_insertions(day: Day, search: Search, number: int, allowance: float
             busier = leg_in + leg_out - before.leg_minutes
             fixed = surcharge + km_rate * detour + travel_rate * (busier - duration)
             km = all_km + detour
-            fits = max(before.earliest_end + leg_in, floor) <= min(ceiling, after.latest_start - leg_out) + _MARGIN
-            guess = 0.0
+            fits = max(before.earliest_end + leg_in, floor) <= min(ceiling, after.latest_start - leg_out) + MARGIN
+            guess, spread = 0.0, care_spread
             if timed:
                 start = max(before.prompt_end + leg_in, soonest)
                 unhurried = after.latest_without_delay - leg_out
@@ -195,12 +115,14 @@ def _estimate_insertions(day: Day, search: Search, number: int, allowance: float
                 if move_rate > 0:
                     guess += move_rate * max(0.0, start - promised, promised - unhurried)
                 if flexible:
-                    sooner = min(max(start, latest), unhurried) - leg_in if position == 0 else leaves
-                    later = start + leg_out if position == size else returns
-                    longer = max(busy + busier, later - sooner)
+                    # The day lasts from the latest departure that delays nobody to the soonest return.
+                    to_start = after.busy_before - before.leg_minutes + leg_in
+                    sooner = min(max(start, min(latest, unhurried)) - to_start, leaves)
+                    later = max(start + leg_out + busy - after.busy_before, returns)
+                    longer = max(busy + resting + busier, later - sooner)
                     guess += pay_rate * max(0.0, longer - paid_for) + overtime_rate * max(0.0, longer - overtime_from)
+                    spread += busy_rate * (busier - max(0.0, longer - paid_for))
                     fits &= busy + busier <= most_busy
-            spread = care_spread
             if km_spread_rate > 0:
                 spread += km_spread_rate * (km_deviation(other_sum + km, other_squares + km * km, working) - deviation)
             fits &= (km <= max_km) & (fixed + guess < allowance)

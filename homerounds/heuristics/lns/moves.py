@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from homerounds.heuristics.lns.insertions import idle_of_kind
+from homerounds.heuristics.lns.candidates import idle_of_kind
 from homerounds.heuristics.lns.ruin import empty_route, is_movable, remove
 from homerounds.heuristics.lns.search import Search
 from homerounds.heuristics.random_numbers import below, uniform

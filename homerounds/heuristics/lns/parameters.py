@@ -26,15 +26,22 @@ class _Parameters:
     caregiver_swap_share: float = 0.2
     exchange_share: float = 0.0
     path_share: float = 0.005
-    handover_share: float = 0.3  # of those at a client who could have extra caregivers, before the other shares
+    merge: float = 0.5
+    whole: float = 0.2
+    chain: float = 3
+    reach: float = 0.8
+    direct: float = 0.5
+    handover_share: float = 0.4  # of those at a client who could have extra caregivers, before the other shares
     # A ruin takes this many tasks on average, in strings up to this long, for each task of an average route.
     removed_share: float = 0.9
+    least_removed: float = 5.0
     string_share: float = 0.5
     blink_chance: float = 0.01  # that an insertion is overlooked, so that recreating is not always greedy
     most_priced: int = 5  # insertions of one task that are priced in full
     margin: float = 5.0  # an insertion whose estimate is this far above the lowest is not worth listing
     near_routes: int = 14  # those that a task is offered to, on a day with many
     idle_tried: int = 2  # idle caregivers that it is offered to, the most suitable first
+    routes_a_part: int = 20  # when the plan is split among threads; with fewer, a part has too little choice
     staff_trial_share: float = 0.5  # of the steps
     # A warm plan is late and so wants more staff than it will when cold, and a caregiver is far easier to add late
     # than to take away. So a trial counts a wage as this many temperatures more.
@@ -56,18 +63,49 @@ _FOR_KM_SPREAD = _Parameters(
     staff_trial_share=0.2,
     staff_bias=0.0,
 )
+# A client's calls seldom leave the caregivers who know them, so it pays little to look far.
+_FOR_CLIENTS = _Parameters(exchange_share=0.2, margin=2.5, near_routes=8, staff_trial_share=0.25)
+# With waiting paid for, routes are packed tight. Forced moves then shift more than greedy insertion does, an
+# overlooked gap is often the only one, and a caregiver comes with no step in cost.
+_FOR_HOURLY_PAY = _Parameters(
+    hot=4.5,
+    cool=0.45,
+    tail_swap_share=0.28,
+    caregiver_swap_share=0.27,
+    exchange_share=0.25,
+    handover_share=0.35,
+    least_removed=8,
+    string_share=0.7,
+    blink_chance=0.002,
+    most_priced=4,
+    margin=2.0,
+    near_routes=7,
+    idle_tried=1,
+    routes_a_part=12,
+    staff_trial_share=0.04,
+)
 PARAMETERS = record(**_Parameters.__annotations__)
+_FACES_MELT_AT = 0.6  # the temperature at which clients change hands freely, by the price of a face
+_TYPICAL_SHIFT = 6 * 60
 _TYPICAL_NEIGHBOURS = 10
 _TYPICAL_KM_SPREAD_SHARE = 0.02  # of a change in one route's length that shows in the spread
 _TYPICAL_WORST_SHARE = 0.1  # of a delay that shows in the worst lateness
 _TYPICAL_DELAY_SHARE = 1 / 30  # of a leg and a quarter of a visit
 
 
+def _chosen_for(day: Day) -> _Parameters:
+    if day.rules["km_spread_rate"] > day.rules["km_rate"]:
+        return _FOR_KM_SPREAD
+    if (day.shifts["pay_rate"] * _TYPICAL_SHIFT).sum() > day.shifts["wage"].sum():
+        return _FOR_HOURLY_PAY
+    return _FOR_CLIENTS if 2 * len(day.calls) > day.rules["tasks"] else _Parameters()
+
+
 def parameters_for(day: Day, neighbours: Neighbours) -> Row:
-    chosen = _FOR_KM_SPREAD if day.rules["km_spread_rate"] > day.rules["km_rate"] else _Parameters()
     row, scale = new_row(PARAMETERS), step_cost(day, neighbours)
-    for name, value in asdict(chosen).items():
+    for name, value in asdict(_chosen_for(day)).items():
         row[name] = value * scale if name in ("hot", "cool", "cold", "margin") else value
+    row["hot"] = max(row["hot"], _FACES_MELT_AT * day.rules["face_rate"])
     return row
 
 

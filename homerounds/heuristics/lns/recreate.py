@@ -22,6 +22,7 @@ _TIE_BREAK = 1e-3  # random, and below any difference that matters
 _REQUIRED_FIRST_CHANCE = 0.8
 # An optional visit that does not pay by itself may pay with those that follow it.
 _EAGER_CHANCE = 0.2
+_LEAST_BUSY_SHARE, _MOST_BUSY_SHARE = 0.5, 0.8
 _OTHER_WINDOW_CHANCE = 0.1  # that the dearer of two windows is taken, for the sake of the visits that follow
 
 
@@ -36,9 +37,12 @@ def recreate(day: Day, search: Search, threshold: float) -> int:
     eager = uniform(search.rng) < _EAGER_CHANCE
     # While other visits are still out, the spreads say little about where this one belongs.
     early_share = uniform(search.rng) ** 2
+    # Nor is paid waiting free to use up, while they may need it.
+    busy_share = _LEAST_BUSY_SHARE + (_MOST_BUSY_SHARE - _LEAST_BUSY_SHARE) * uniform(search.rng)
     for index in range(count):
         last = index == count - 1
         state.insertion_spread_share = state.spread_share * (1.0 if last else early_share)
+        state.busy_share = 0.0 if last else busy_share
         first = search.reinsertion_order[index].task
         allowance -= _place_visit(day, search, first, allowance, eager and not last)
         # A closely linked visit follows at once, while there is still room beside its partner.

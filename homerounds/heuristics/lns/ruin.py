@@ -12,8 +12,8 @@ from homerounds.routing.workspace import take, total_of
 
 # However long the strings are, a ruin may reach this many routes more than its first, so that visits can cross over.
 _LEAST_MORE_STRINGS = 1.5
-# The ranges of the tasks in an average ruin, and of the longest string. Short routes do best at the low ends.
-_LEAST_REMOVED, _MOST_REMOVED = 5.0, 10.0
+# The most tasks in an average ruin, and the range of the longest string. Short routes do best with the least.
+_MOST_REMOVED = 10.0
 _LEAST_STRING, _MOST_STRING = 3.0, 8.0
 _SPLIT_CHANCE = 0.4  # that a string spares its middle
 _KEEP_TEAM_CHANCE = 0.5  # that a removed task's team-mates stay where they are
@@ -62,7 +62,9 @@ def remove_strings(day: Day, search: Search, near: Integers, strength: float) ->
     rng, plan = search.rng, search.work.plan
     mean_size = day.rules.tasks / max(total_of(day, search.work).routes, 1)
     longest = min(max(search.parameters.string_share * mean_size, _LEAST_STRING), _MOST_STRING, mean_size)
-    mean_removed = strength * min(max(search.parameters.removed_share * mean_size, _LEAST_REMOVED), _MOST_REMOVED)
+    mean_removed = strength * min(
+        max(search.parameters.removed_share * mean_size, search.parameters.least_removed), _MOST_REMOVED
+    )
     strings = 1 + int(uniform(rng) * max(4 * mean_removed / (1 + longest) - 1, _LEAST_MORE_STRINGS))
     for task in near:
         if is_movable(search, task) and not contains(search.ruined, plan.locations[task].route):

@@ -25,6 +25,7 @@ STATE = record(
     spread_share=float,  # of the spreads' weights that guides the search just now
     smooth_spread=bool,  # guide by `km_deviation`, and not by the spread of km itself
     insertion_spread_share=float,  # the same for the task that is being placed
+    busy_share=float,  # of hourly pay that it is charged by the minutes that it takes, and not by a longer day
     cost=float,  # of the accepted plan, by `guiding_cost`
     best_cost=float,
     steps=int,
@@ -43,7 +44,9 @@ STAFF_TRIAL = record(
     working_before=int,
     wage_bias=float,
 )
+# `spread` is what only guides the choice: the change in the spreads, and the price of using up paid waiting.
 INSERTION = record(route=int, position=int, fixed=float, spread=float, estimate=float)
+TRANSFER = record(copy=int, start=float, giver=int, taker=int)
 RANKED = record(task=int, rank=float)
 IMPROVEMENT = 1e-9
 
@@ -70,9 +73,11 @@ class Search(Bundle):
     reinsertion_order: Rows
     ruined: IndexSet  # routes
     candidates: IndexSet  # routes that may take the task that is being placed
+    considered: IndexSet  # routes that have been looked at for that
     familiar: IndexSet  # caregivers who know its client, each by their first shift
     invited: Integers  # for each client, a caregiver who is to count as familiar in this step; or NOBODY
     handed_over: IndexSet  # the clients who have one
+    transfers: Rows  # calls on their way to another caregiver
     last_idle: Integers  # for each kind, where in `by_kind` an idle caregiver was last found
     insertions: Rows
     pushes: Rows
@@ -103,6 +108,8 @@ def new_search(day: Day, neighbours: Neighbours, rng: RandomNumberGenerator, lon
         reinsertion_order=np.zeros(count, RANKED),
         ruined=new_index_set(staff),
         candidates=new_index_set(staff),
+        considered=new_index_set(staff),
+        transfers=np.zeros(count, TRANSFER),
         familiar=new_index_set(staff),
         invited=np.full(len(day.has_come), NOBODY, np.int64),
         handed_over=new_index_set(len(day.has_come)),

@@ -1,0 +1,106 @@
+"""The routes that a task is offered to."""
+
+import numpy as np
+
+from homerounds.heuristics.lns.neighbours import BY_TRAVEL_AND_WINDOW
+from homerounds.heuristics.lns.search import Search
+from homerounds.instances.tables import NONE
+from homerounds.routing.caregivers import is_called_in
+from homerounds.routing.jit.decorators import Row, compiled, inlined
+from homerounds.routing.jit.index_set import add, clear, contains, members
+from homerounds.routing.plan import NOBODY, UNSERVED
+from homerounds.routing.records import EPSILON, Day
+from homerounds.routing.ties import is_barred_by_ties
+from homerounds.routing.workspace import has_room, total_of
+
+# An estimate passes only what the exact check is sure to pass too.
+MARGIN = EPSILON / 2
+
+
+@inlined
+def list_candidates(day: Day, search: Search, task: Row, allowance: float, nearby: bool) -> None:
+    """All that may take it, or a granular neighbourhood (Toth and Vigo 2003); and some idle ones."""
+    plan, state, parameters = search.work.plan, search.state, search.parameters
+    clear(search.candidates)
+    clear(search.considered)
+    _list_familiar(day, search, task)
+    affordable = allowance > day.rules.least_wage - state.waived_wage
+    may_open = affordable and total_of(day, search.work).working < state.most_working
+    # No shift that begins after this can be on time within the allowance.
+    due = task.latest + max(0.0, allowance) / task.late_rate if task.late_rate > 0 else task.ceiling + EPSILON
+    # The likeliest come first, so that the estimates of the others can be cut short.
+    for chosen in (search.familiar, search.ruined):
+        for who in members(chosen):
+            if may_open or is_called_in(plan, day.shifts[who]):
+                _consider(day, search, task, who, due)
+    for index in range(task.first_tie, task.last_tie):
+        if day.ties[index].together and plan.locations[day.ties[index].other].route != UNSERVED:
+            _consider(day, search, task, plan.locations[day.ties[index].other].route, due)
+    if nearby:
+        for near in search.neighbours.tasks[BY_TRAVEL_AND_WINDOW, task.number]:
+            who = plan.locations[near].route
+            if who != UNSERVED and not contains(search.considered, who):
+                _consider(day, search, task, who, due)
+                if search.candidates.count.members >= parameters.near_routes:
+                    break
+        for who in search.neighbours.favourites[task.number]:
+            if who != NOBODY and is_called_in(plan, day.shifts[who]):
+                _consider(day, search, task, who, due)
+    else:
+        for who in range(len(plan.routes)):
+            if plan.routes[who].working or day.shifts[who].on_duty:
+                _consider(day, search, task, who, due)
+    if may_open or (nearby and day.rules.least_wage == 0):  # someone on duty is called in, but near no task
+        in_need = allowance > day.rules.missing_penalty / 2
+        wanted = len(day.shifts) if in_need and not nearby else parameters.idle_tried
+        for kind in search.neighbours.kinds[task.number]:
+            who = idle_of_kind(search, kind)
+            if who != NOBODY and (may_open or day.shifts[who].on_duty):
+                _consider(day, search, task, who, due)
+                wanted -= 1
+                if wanted == 0:
+                    break
+
+
+@inlined
+def _list_familiar(day: Day, search: Search, task: Row) -> None:
+    """The caregivers who would be no new face to the task's client, each by their first shift."""
+    clear(search.familiar)
+    if task.client != NONE and search.invited[task.client] != NOBODY:
+        add(search.familiar, search.invited[task.client])
+    for index in range(task.first_call, task.last_call):
+        who = search.work.plan.locations[day.calls[index]].route
+        if who != UNSERVED:
+            add(search.familiar, day.shifts[who].first_shift)
+
+
+@compiled
+def _consider(day: Day, search: Search, task: Row, one_shift: int, due: float) -> None:
+    """Try all the shifts of this one's caregiver."""
+    if contains(search.considered, one_shift):
+        return
+    plan, shift = search.work.plan, day.shifts[one_shift]
+    barred = search.frozen[one_shift] or is_barred_by_ties(day, plan, task.number, one_shift)
+    for who in range(shift.first_shift, shift.last_shift):
+        add(search.considered, who)
+        leaving = day.rules.tasks + 2 * who
+        able = has_room(plan, who, 1) & (plan.routes[who].load + task.load <= day.shifts[who].capacity + MARGIN)
+        able &= (task.floor + task.duration <= day.tasks[leaving + 1].ceiling + MARGIN) & (
+            day.tasks[leaving].floor <= due
+        )
+        if able & (day.surcharge[task.number, who] < np.inf) & (not barred):
+            add(search.candidates, who)
+
+
+@inlined
+def idle_of_kind(search: Search, kind: int) -> int:
+    neighbours = search.neighbours
+    first, end = neighbours.kind_starts[kind], neighbours.kind_starts[kind + 1]
+    index = search.last_idle[kind]
+    for _ in range(end - first):
+        who = neighbours.by_kind[index]
+        if not (search.work.plan.routes[who].working or search.frozen[who]):
+            search.last_idle[kind] = index
+            return who
+        index = index + 1 if index + 1 < end else first
+    return NOBODY
