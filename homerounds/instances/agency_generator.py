@@ -40,7 +40,7 @@ _LONG = {
 # Staff are dealt these in turn. The first two can make any visit, so that the smallest day has a plan.
 _ROTA = (_SPLIT, _SPLIT, _EARLY, _LATE, _EARLY, _SPLIT, _EARLY, _LATE, _LONG, _EARLY, _LATE)
 _MODES = ("car", "car", "bike", "foot", "car", "bike", "car", "foot", "car")
-_ON_DUTY_EVERY, _ENDS_AT_THE_OFFICE_EVERY, _CAPPED_EVERY = 20, 13, 7
+_ON_DUTY_EVERY, _ENDS_AT_THE_OFFICE_EVERY, _CAPPED_EVERY = 20, 14, 7
 
 
 def usual_staff(visits: int) -> int:

@@ -4,7 +4,6 @@ The checks read plain data and pass over whatever is malformed, so that one run 
 with those of the fields.
 """
 
-import math
 import zoneinfo
 from collections import Counter
 from collections.abc import Iterator
@@ -15,7 +14,7 @@ from homerounds.instances.fields import clock
 from homerounds.instances.instance import CENTRE, MOST_CAREGIVERS, MOST_VISITS, MOST_VISITS_A_CLIENT, Instance
 from homerounds.instances.plain_data import Data, Problem, Where, as_id, as_list, as_number, by_id, items_of
 from homerounds.instances.travel_consistency import travel_problems
-from homerounds.instances.trips import trips_of
+from homerounds.instances.trips import fit_in_turn, trips_of
 
 # A key, and those that it takes the place of.
 _ALTERNATIVES: dict[str, dict[str, tuple[str, ...]]] = {
@@ -48,14 +47,11 @@ def impossible_breaks(instance: Instance) -> Iterator[Problem]:
     for index, caregiver in enumerate(instance.caregivers):
         where = "caregivers", index, "breaks" if caregiver.breaks else "break"
         for trip in trips_of(caregiver):
-            free = -math.inf
             for pause in trip.breaks:
                 if pause.earliest > pause.latest:
                     yield where, f"the break near {clock(pause.earliest)} lies across two shifts; move it, or join them"
-                elif free > pause.latest:
-                    due = f"one must start by {clock(pause.latest)}"
-                    yield where, f"the breaks overlap: {due}, and the one before it ends at {clock(free)} at best"
-                free = max(free, pause.earliest) + pause.duration
+            if not fit_in_turn(trip.breaks):
+                yield where, "the breaks overlap: in no order can each start within its window"
 
 
 def _duplicates(data: Data) -> Iterator[Problem]:

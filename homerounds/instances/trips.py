@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import permutations
 from typing import NamedTuple
 
 from homerounds.instances.instance import Break, Caregiver, Instance, Visit, windows_of
@@ -18,8 +19,20 @@ class Trip(NamedTuple):
 
 
 def breaks_of(caregiver: Caregiver) -> list[Break]:
-    listed = [caregiver.break_] if caregiver.break_ else caregiver.breaks
-    return sorted(listed, key=lambda pause: (pause.earliest, pause.latest))
+    """In the order in which they are taken: that of their windows, or else the nearest to it that can be kept."""
+    listed = sorted(
+        [caregiver.break_] if caregiver.break_ else caregiver.breaks, key=lambda it: (it.earliest, it.latest)
+    )
+    return list(next(filter(fit_in_turn, permutations(listed)), listed))
+
+
+def fit_in_turn(breaks: Sequence[Break]) -> bool:
+    free = -math.inf
+    for pause in breaks:
+        if free > pause.latest:
+            return False
+        free = max(free, pause.earliest) + pause.duration
+    return True
 
 
 def trips_of(caregiver: Caregiver) -> list[Trip]:
@@ -78,18 +91,19 @@ def by_shift(instance: Instance, schedule: Schedule) -> Schedule:
 
 def _split(route: Route, caregiver: Caregiver, visits: dict[str, Visit]) -> Iterator[Route]:
     trips, chosen = sorted(trips_of(caregiver), key=lambda trip: trip.start), list[Trip]()
+    free = 0.0  # with no time for travel, which is not known here
     for stop in route.visits:
         visit = visits.get(stop.id)
         duration, windows = (visit.duration, windows_of(visit)) if visit else (0.0, [(0.0, math.inf)])
-        if stop.start is not None:
-            chosen.append(nearest_trip(trips, stop.start, stop.start + duration))
-            continue
-        ahead = trips[trips.index(chosen[-1]) :] if chosen else trips
-        suited = (t for t in [*ahead, *trips] if any(max(a, t.start) <= min(b, t.end - duration) for a, b in windows))
-        chosen.append(next(suited, nearest_trip(trips, windows[0][0], windows[0][0] + duration)))
+        start = stop.start
+        if start is None:
+            # The soonest start that is on time, or else the least late, within a shift.
+            starts = [(max(free, opens, it.start), closes, it.end) for it in trips for opens, closes in windows]
+            start = min((at + duration > end, max(0.0, at - closes), at) for at, closes, end in starts)[2]
+        chosen.append(nearest_trip(trips, start, start + duration))
+        free = start + duration
     worked = [trip for trip in trips if trip in chosen]
     for trip in worked:
-        spans = [(trip.start, trip.end), *((pause.earliest, pause.latest) for pause in trip.breaks)]
         part = Route(
             caregiver=route.caregiver,
             shift=trip.shift,
@@ -97,4 +111,10 @@ def _split(route: Route, caregiver: Caregiver, visits: dict[str, Visit]) -> Iter
             returns=route.returns if trip is worked[-1] else None,
             visits=tuple(stop for stop, own in zip(route.visits, chosen, strict=True) if own is trip),
         )
-        yield with_breaks(part, caregiver, [at for at in given_breaks(route) if any(a <= at <= b for a, b in spans)])
+        yield with_breaks(part, caregiver, [at for at in given_breaks(route) if _trip_of_break(trips, at) is trip])
+
+
+def _trip_of_break(trips: list[Trip], start: float) -> Trip | None:
+    """The trip with the break whose window is nearest."""
+    misses = [(max(pause.earliest - start, start - pause.latest), trip) for trip in trips for pause in trip.breaks]
+    return min(misses, key=lambda miss: miss[0])[1] if misses else None

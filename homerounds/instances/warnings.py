@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from itertools import combinations, pairwise, product
 from statistics import median
 
 from homerounds.instances.errors import did_you_mean, nearest
-from homerounds.instances.instance import Instance, Place
+from homerounds.instances.fields import clock
+from homerounds.instances.instance import USUAL_MODE, USUAL_SPEEDS, Instance, Place
 from homerounds.instances.plain_data import Problem
+from homerounds.instances.trips import breaks_of
 
 # A place is far if it is both this many km, and this many times the usual distance, from the middle of the others.
 _FAR_KM, _FAR_FACTOR = 60, 10
@@ -17,6 +20,11 @@ def find_warnings(instance: Instance) -> Iterator[tuple[Problem, bool]]:
     """Each doubt, and whether it is so surely a slip that a spreadsheet with it should be refused."""
     if instance.travel.places is None:
         yield from _stray_places(instance)
+    yield from ((problem, False) for problem in _narrowed_breaks(instance))
+    used = {caregiver.mode or USUAL_MODE for caregiver in instance.caregivers}
+    for name in instance.travel.modes:
+        if name not in used and name not in USUAL_SPEEDS and (meant := nearest(name, used, 0.8)):
+            yield (("travel", "modes", name), f"nobody has this mode; did you mean {meant!r}?"), False
     held = {skill for caregiver in instance.caregivers for skill in caregiver.skills}
     staff, told = {caregiver.id for caregiver in instance.caregivers}, set()
     for index, visit in enumerate(instance.visits):
@@ -35,6 +43,30 @@ def find_warnings(instance: Instance) -> Iterator[tuple[Problem, bool]]:
             # Short codes such as s1 and s2 are alike without being slips.
             if skill not in needed and len(skill) > 4 and (meant := nearest(skill, needed - {*caregiver.skills}, 0.8)):
                 yield (("caregivers", index, "skills"), f"no visit needs {skill!r}; did you mean {meant!r}?"), False
+
+
+def _narrowed_breaks(instance: Instance) -> Iterator[Problem]:
+    """A break has one place in the order and one shift, which may be less choice than its window seems to give."""
+    for index, caregiver in enumerate(instance.caregivers):
+        where, breaks = ("caregivers", index, "breaks" if caregiver.breaks else "break"), breaks_of(caregiver)
+        for first, second in combinations(breaks, 2):
+            alike = (
+                first.duration == second.duration
+                and first.earliest <= second.earliest
+                and first.latest <= second.latest
+            )
+            if not alike and second.earliest + second.duration < first.latest:
+                yield (
+                    where,
+                    f"the break from {clock(first.earliest)} is always taken before that from {clock(second.earliest)}",
+                )
+        shifts = sorted((shift.start, shift.end) for shift in caregiver.shifts)
+        for pause, ((_, ends), (starts, _)) in product(breaks, pairwise(shifts)):
+            if pause.earliest < ends and pause.latest >= starts and ends + pause.duration > starts:
+                yield (
+                    where,
+                    f"the break from {clock(pause.earliest)} touches two shifts, and is always taken in one of them",
+                )
 
 
 def _stray_places(instance: Instance) -> Iterator[tuple[Problem, bool]]:

@@ -49,13 +49,13 @@ def plan_calendar(view: View) -> bytes:
     zone = ZoneInfo(view.instance.time_zone) if view.instance.time_zone else None
 
     def moment_of(minutes: float) -> datetime.date:
-        local = midnight + datetime.timedelta(seconds=round(60 * minutes))
+        local = midnight + _seconds(minutes)
         return local.replace(tzinfo=zone).astimezone(datetime.UTC) if zone else local
 
     for shown in view.rounds:
         breaks = 0
         for entry in shown.entries():
-            times = [moment_of(entry.start), moment_of(entry.end)]
+            times = [begins := moment_of(entry.start), begins + _seconds(entry.end) - _seconds(entry.start)]
             summary = f"{label(shown.caregiver)}: {entry.title}"
             if entry.call:
                 visit = entry.call.visit
@@ -65,3 +65,7 @@ def plan_calendar(view: View) -> bytes:
                 breaks += 1
                 add((shown.caregiver.id, "break" if breaks == 1 else f"break {breaks}"), summary, times, None, "")
     return calendar.to_ical()
+
+
+def _seconds(minutes: float) -> datetime.timedelta:
+    return datetime.timedelta(seconds=round(60 * minutes))

@@ -3,7 +3,7 @@
 from homerounds.instances.fields import clock
 from homerounds.instances.instance import Visit
 from homerounds.reports.view import View
-from homerounds.reports.wording import window
+from homerounds.reports.wording import full_name, window
 
 HEADER = ("caregiver", "caregiver_name", "visit", "name", "start", "end", "window", "address", "remarks", "notes")
 
@@ -15,7 +15,7 @@ def plan_rows(view: View) -> list[list[object]]:
         return [
             *who,
             visit.id,
-            visit.name or visit.client or "",
+            full_name(visit),
             *times,
             window(visit),
             visit.address or "",

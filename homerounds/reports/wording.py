@@ -4,8 +4,14 @@ from homerounds.instances.fields import clock
 from homerounds.instances.instance import Caregiver, Visit, windows_of
 
 
+def full_name(item: Visit | Caregiver) -> str:
+    """A visit's client and its own name, as far as they differ."""
+    names = {name.casefold(): name for name in (getattr(item, "client", None), item.name) if name}
+    return ", ".join(names.values())
+
+
 def label(item: Visit | Caregiver) -> str:
-    name = item.name or getattr(item, "client", None)
+    name = full_name(item)
     return f"{name} ({item.id})" if name and name != item.id else item.id
 
 

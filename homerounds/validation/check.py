@@ -75,7 +75,7 @@ def workdays(instance: Instance, schedule: Schedule) -> tuple[list[Workday], lis
         if who not in caregivers and is_over:
             caregivers[who] = Caregiver(id=who)  # gone from the day, after making these visits
         trips, shift = trips_of(caregivers[who]) if who in caregivers else [], route.shift or 0
-        if shift >= len(trips) and shift < MOST_SHIFTS and is_over:
+        if shift >= len(trips) and shift < 2 * MOST_SHIFTS and is_over:
             trips = [Trip(shift, 0, math.inf)] * (shift + 1)  # likewise a shift
         if who not in caregivers:
             if route.visits:

@@ -36,6 +36,8 @@ def _is_behind(day: Workday, cause: str, now: float) -> bool:
     next_start = min((start for start in day.starts if start >= now), default=None)
     if next_start is None:
         return True
+    if cause == "overlap":
+        return day.starts[0] < now
     if cause == "shift_start":
         return day.leaves < now and (day.starts[0] < now or day.trip.start <= now)
     if cause == "break" and day.leaves < now:

@@ -1,6 +1,7 @@
 """Every rule that a schedule can break."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from homerounds.instances.fields import clock
 from homerounds.instances.instance import (
@@ -51,6 +52,9 @@ def trip_violations(day: Workday) -> Iterator[Violation]:
 def caregiver_violations(shifts: list[Workday]) -> Iterator[Violation]:
     """The limits on all of one caregiver's shifts together."""
     caregiver, who = shifts[0].caregiver, shifts[0].caregiver.id
+    for sooner, later in pairwise(sorted(shifts, key=lambda day: day.starts[0])):
+        overlaps = _excess("overlap", sooner.returns - later.leaves, f"two trips of {who} overlap", who)
+        yield from (overlap.model_copy(update={"shift": later.trip.shift}) for overlap in overlaps)
     if caregiver.max_hours is not None:
         minutes = sum(day.minutes for day in shifts)
         yield from _excess("max_hours", minutes - caregiver.max_hours * 60, f"{who} works too long", who)

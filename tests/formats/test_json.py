@@ -1,15 +1,28 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from homerounds import InputError, Instance, Visit, generate, read, read_schedule, solve, validate, write
+from homerounds import (
+    InputError,
+    InputWarning,
+    Instance,
+    Visit,
+    build_model,
+    generate,
+    read,
+    read_schedule,
+    solve,
+    validate,
+    write,
+)
 from homerounds.formats import text, writing
 from homerounds.formats.examples import EXAMPLES, example
 from homerounds.formats.parsing import parse_instance
-from tests.support.days import RULES, day, random_day
+from tests.support.days import RULES, day, plan, random_day
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 
@@ -64,6 +77,103 @@ def test_every_problem_is_listed_by_place_in_one_run():
 )
 def test_each_kind_of_mistake_is_named(visit, more, message):
     assert any(message in problem for problem in problems([visit], **more))
+
+
+SHIFTS = [{"start": "07:00", "end": "12:00"}, {"start": "12:00", "end": "18:00"}]
+PAUSE = {"earliest": "11:45", "latest": "11:50", "duration": 30}
+MATRIX = {"places": ["centre", "p1"], "minutes": [[0, 1], [1, 0]]}
+
+
+@pytest.mark.parametrize(
+    ("visit", "caregiver", "more", "message"),
+    [
+        (
+            {},
+            {"shifts": [SHIFTS[0], {"start": "11:00", "end": "15:00"}]},
+            {},
+            "caregivers[0] (c1).shifts[1]: the shifts 07:00-12:00 and 11:00-15:00 overlap",
+        ),
+        ({}, {"shifts": [{"start": "09:00", "end": "08:00"}]}, {}, "shifts[0].end: the shift ends at 08:00"),
+        ({}, {"shifts": SHIFTS, "shift_end": "20:00"}, {}, "shifts: shift_end is given too"),
+        ({}, {"mode": "bikes"}, {}, "caregivers[0] (c1).mode: there is no mode 'bikes'; did you mean 'bike'?"),
+        (
+            {},
+            {},
+            {"travel": {**MATRIX, "modes": {"bus": {"minutes": [[0]]}}}},
+            "travel.modes.bus.minutes: the matrix has 1 rows for 2 places",
+        ),
+        ({}, {}, {"travel": {"modes": {"bus": {"km": [[0]]}}}}, "travel.places: is needed with a travel matrix"),
+        (
+            {},
+            {},
+            {"travel": {"modes": {"bus": {"speed": 3}}}},
+            "modes.bus.speed: unknown key; did you mean 'speed_kmh'?",
+        ),
+        ({}, {"per_hour": 20, "overtime_per_hour": 10}, {}, "overtime_per_hour: 10 is below per_hour, 20"),
+        ({}, {"breaks": [PAUSE] * 4}, {}, "breaks: has 4 entries, and the limit is 3"),
+        ({}, {"breaks": [PAUSE] * 2}, {}, "breaks: the breaks overlap"),
+        ({}, {"breaks": [PAUSE], "break": PAUSE}, {}, "breaks: break is given too"),
+        ({}, {"shifts": SHIFTS, "breaks": [PAUSE]}, {}, "lies across two shifts"),
+        ({}, {"open_end": True, "end_place": {"x": 1, "y": 1}}, {}, "open_end: end_place is given too"),
+        ({}, {"end_place": {}}, {"travel": MATRIX}, "'end of c1' is missing"),
+        ({}, {"max_visits": 2.5}, {}, "max_visits: must be a whole number"),
+        ({"windows": [["08:00", "09:00"]], "latest": "10:00"}, {}, {}, "windows: latest is given too"),
+        ({"windows": [["08:00", "07:00"]]}, {}, {}, "windows[0]: the window ends at 07:00"),
+        ({"windows": ["08:00", "09:00"]}, {}, {}, "windows[0]: a window is a pair of times"),
+        ({}, {}, {"time_zone": "Europe/Roma"}, "did you mean 'Europe/Rome'?"),
+    ],
+)
+def test_each_mistake_in_an_agencys_rules_is_named(visit, caregiver, more, message):
+    assert any(message in problem for problem in problems([visit], [caregiver], **more))
+
+
+def test_one_caregiver_cannot_be_asked_for_a_team_visit():
+    links = [{"first": "p1", "second": "p2", "same_caregiver": True}]
+    assert problems([{}, {"caregivers_needed": 2}], links=links)[0].startswith(
+        "links[0].same_caregiver: 'p2' needs a team"
+    )
+
+
+def with_first_visit(**changes):
+    instance = day([{}])
+    return instance.model_copy(update={"visits": [instance.visits[0].model_copy(update=changes)]})
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"duration": -5}, "duration: must not be negative"),
+        ({"durration": 5}, "did you mean 'duration'"),
+        ({"earliest": "8ish"}, "is not a time"),
+    ],
+)
+def test_a_day_changed_by_a_program_is_checked_like_a_file(changes, message, tmp_path):
+    for verb in (solve, lambda it: validate(it, plan()), lambda it: write(tmp_path / "day.json", it), build_model):
+        with pytest.raises(InputError, match=message):
+            verb(with_first_visit(**changes))
+
+
+def test_a_day_changed_by_a_program_is_read_like_a_file():
+    schedule = solve(with_first_visit(earliest="08:00", duration=np.int64(20)), "lns", iterations=10)
+    assert (schedule.routes[0].visits[0].start, schedule.routes[0].returns) == (480, 510)
+
+
+@pytest.mark.parametrize(
+    ("caregiver", "versions"),
+    [
+        ({"break": PAUSE}, [1, 1]),
+        ({"per_hour": 9}, [2, 1]),
+        ({"shifts": SHIFTS}, [2, 2]),
+        ({"breaks": [PAUSE]}, [2, 2]),
+    ],
+)
+def test_only_what_uses_a_new_key_is_written_as_version_2(caregiver, versions, tmp_path):
+    instance = day([{}], [caregiver])
+    write(tmp_path / "day.json", instance.model_copy(update={"version": 1}))
+    write(tmp_path / "plan.json", instance, solve(instance, "lns", iterations=10))
+    stored = [json.loads((tmp_path / name).read_text()) for name in ("day.json", "plan.json")]
+    assert [data["version"] for data in stored] == versions
+    assert bool(stored[1]["routes"][0].keys() & {"shift", "break_starts"}) == (versions[1] == 2)
 
 
 @pytest.mark.parametrize(
@@ -166,3 +276,41 @@ def test_a_workbook_and_a_replanned_schedule_of_version_1_open_whole():
     verdict = validate(SAMPLES / "day-v1-at-noon.json", schedule)
     assert {violation.cause for violation in verdict.violations} == {"unserved"}
     assert verdict.objective == pytest.approx(schedule.objective)
+
+
+@pytest.mark.parametrize("name", ["schedule-v2.json", "schedule-v2.xlsx"])
+def test_files_of_version_2_open_whole(name):
+    instance, stored = read(SAMPLES / "day-v2.json"), json.loads((SAMPLES / "schedule-v2.json").read_text())
+    assert read(SAMPLES / "day-v2.xlsx") == instance
+    assert json.loads(writing.instance_json(instance)) == json.loads((SAMPLES / "day-v2.json").read_text())
+    assert read_schedule(SAMPLES / "schedule-v2.json").model_dump(mode="json", exclude_unset=True) == stored
+    verdict = validate(instance, SAMPLES / name)
+    assert (verdict.valid, verdict.objective) == (True, pytest.approx(stored["objective"]))
+
+
+@pytest.mark.parametrize("visits", [0, 1, 2, 7, 20, 60])
+def test_a_day_in_an_agencys_style_has_a_complete_plan_at_any_size(visits):
+    instance = generate(visits, seed=visits, style="agency")
+    assert (len(instance.visits), instance) == (visits, generate(visits, seed=visits, style="agency"))
+    assert validate(instance, solve(instance, "lns", iterations=300, threads=1)).valid
+
+
+def test_a_day_in_an_agencys_style_has_what_an_agency_has():
+    instance = generate(350, style="agency")
+    assert len({visit.client for visit in instance.visits}) == 90
+    assert {caregiver.mode for caregiver in instance.caregivers} == {"car", "bike", "foot"}
+    for key in ("per_hour", "shifts", "breaks", "open_start", "end_place", "max_visits", "on_duty"):
+        assert any(getattr(caregiver, key) for caregiver in instance.caregivers), key
+
+
+@pytest.mark.parametrize(
+    ("caregiver", "message"),
+    [
+        ({"breaks": [{**PAUSE, "earliest": "10:00", "latest": "15:00"}, PAUSE]}, "from 10:00 is always taken before"),
+        ({"shifts": SHIFTS, "breaks": [{**PAUSE, "earliest": "11:00", "latest": "13:00"}]}, "touches two shifts"),
+    ],
+)
+def test_a_break_with_less_choice_than_its_window_shows_gets_a_warning(tmp_path, caregiver, message):
+    write(tmp_path / "day.json", day([{}], [caregiver]))
+    with pytest.warns(InputWarning, match=message):
+        read(tmp_path / "day.json")

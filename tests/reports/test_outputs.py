@@ -159,3 +159,21 @@ def test_a_csv_file_with_a_number_of_staff_and_a_centre(tmp_path):
     arguments = "solve", "visits.csv", "--iterations", 5, "--staff", 2
     assert "--centre LAT,LON" in homerounds(*arguments, cwd=tmp_path).stderr
     assert "09:00-09:30" in homerounds(*arguments, "--centre", "-33.86,151.21", cwd=tmp_path).stdout
+
+
+def test_a_split_shift_is_one_caregiver_with_two_trips_in_every_output(tmp_path):
+    walker = {"mode": "foot", "open_start": True, "shifts": [{"start": 420, "end": 720}, {"start": 960, "end": 1320}]}
+    place = {"x": None, "y": None, "lat": 45.0, "lon": 7.0, "client": "k"}
+    visits = [{**place, "earliest": 480}, {**place, "windows": [[1000, 1010], [1100, 1110]]}]
+    staff, centre = [walker, {"on_duty": True, "max_visits": 0}], {"lat": 45.01, "lon": 7.0}
+    instance = day(visits, staff, centre=centre, date="2027-07-01", time_zone="Europe/Rome")
+    schedule = plan(c1={"p1": 480, "p2": 1100})
+    for ending in ("html", "ics", "geojson", "csv"):
+        write(tmp_path / f"plan.{ending}", instance, schedule)
+    page, text = (tmp_path / "plan.html").read_text("utf-8"), schedule_text(view_of(instance, schedule))
+    assert (page.count('<section class="sheet"'), page.count("<b>Shift ")) == (1, 2)
+    assert "c1: starts 08:00, back 08:25; starts 18:20, back 18:45 (0h50, 2.2 km on foot)" in text
+    assert all(words in output for output in (page, text) for words in ("16:40-16:50 or 18:20-18:30", "no visit: c2"))
+    assert "DTSTART:20270701T060000Z" in (tmp_path / "plan.ics").read_text()
+    assert (tmp_path / "plan.geojson").read_text().count("LineString") == 2
+    assert [route.shift for route in read_schedule(tmp_path / "plan.csv", instance).routes] == [0, 1]

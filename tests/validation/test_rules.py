@@ -3,12 +3,14 @@
 import pytest
 from pytest import approx
 
-from homerounds import Route, Schedule, Stop, validate
+from homerounds import Route, Schedule, Stop, solve, validate
 from tests.support.days import day, plan
 
 ONE, TWO = plan(c1={"p1": 100}), plan(c1={"p1": 100}, c2={"p2": 130})
 LINK = {"first": "p1", "second": "p2"}
 LUNCH = {"break": {"earliest": 100, "latest": 105, "duration": 30}}
+SPLIT = {"shifts": [{"start": 0, "end": 150}, {"start": 200, "end": 400}]}
+BOTH_SHIFTS = plan(c1={"p1": 100, "p2": 300})
 
 
 def route(**fields):
@@ -51,6 +53,36 @@ BROKEN = [
     (day([{}]), plan(c1={"p1": 100, "p9": 200}), "unknown_visit", "c1", "p9", 1),
     (day([{}]), plan(c1={"p1": 100}, c9={"p1": 100}), "unknown_caregiver", "c9", None, 1),
     (day([{}, {}]), Schedule(routes=ONE.routes + plan(c1={"p2": 300}).routes), "second_route", "c1", None, 1),
+    (day([{"client": "k"}] * 2, [{}, {}]), plan(c1={"p1": 100}, c2={"p2": 104}), "client", "c2", "p2", 6),
+    (day([{"client": "k", "earliest": 1}, {"client": "k"}], [{}, {}]), TWO, "client", "c1", "p1", 40),
+    (day([{}, {}], [{}, {}], links=[{**LINK, "same_caregiver": True}]), TWO, "different_caregivers", "c2", "p2", 1),
+    (
+        day([{"parking_minutes": 4}], travel={"speed_kmh": 60, "modes": {"car": {"parking_minutes": 3}}}),
+        route(leaves=90),
+        "travel",
+        "c1",
+        "p1",
+        7,
+    ),
+    (day([{"x": 9}], [{"mode": "foot"}]), route(leaves=0), "travel", "c1", "p1", 20),
+    (day([{}], [{"end_place": {"x": 10, "y": 25}}]), route(returns=120), "travel", "c1", None, 15),
+    (day([{"windows": [[0, 90], [103, 200]], "may_be_late": False}]), ONE, "early", "c1", "p1", 3),
+    (day([{"windows": [[0, 98], [103, 200]], "may_be_late": False}]), ONE, "late", "c1", "p1", 2),
+    (day([{}], [{"max_visits": 0}]), ONE, "max_visits", "c1", None, 1),
+    (day([{}, {}], [{**SPLIT, "max_hours": 0.9}]), BOTH_SHIFTS, "max_hours", "c1", None, 6),
+    (day([{}, {}], [{**SPLIT, "max_km": 39}]), BOTH_SHIFTS, "max_km", "c1", None, 1),
+    (day([{}, {}], [{**SPLIT, "max_visits": 1}]), BOTH_SHIFTS, "max_visits", "c1", None, 1),
+    (day([{}], [SPLIT]), route(shift=1), "shift_start", "c1", None, 110),
+    (day([{"skip_cost": 0}], [SPLIT]), route(shift=2), "unknown_shift", "c1", None, 1),
+    # Either break would fit into the 20 minutes to spare, but not both.
+    (
+        day([{}], [{"breaks": [{"earliest": 110, "latest": 130, "duration": 15}] * 2}]),
+        route(returns=140),
+        "break",
+        "c1",
+        None,
+        10,
+    ),
 ]
 
 
@@ -84,3 +116,44 @@ def test_a_break_is_working_time_only_between_leaving_and_returning(start, minut
 
 def test_a_link_is_void_if_one_of_its_visits_is_left_out():
     assert validate(day([{}, {"skip_cost": 7}], links=[{**LINK, "min_gap": 500}]), ONE).valid
+
+
+def test_a_link_between_a_clients_visits_takes_the_place_of_their_order():
+    instance = day([{"client": "k"}] * 2, [{}, {}], links=[{**LINK, "max_gap": 0}])
+    assert validate(instance, plan(c1={"p1": 100}, c2={"p2": 100})).valid
+
+
+def test_a_clients_order_holds_across_a_visit_that_is_left_out():
+    instance = day([{"client": "k"}, {"client": "k", "skip_cost": 0}, {"client": "k"}], [{}, {}])
+    assert [v.cause for v in validate(instance, plan(c1={"p1": 100}, c2={"p3": 100})).violations] == ["client"]
+
+
+def test_supplies_are_for_one_trip():
+    assert validate(day([{"load": 2}] * 2, [{**SPLIT, "capacity": 2}]), BOTH_SHIFTS).valid
+
+
+@pytest.mark.parametrize("earliest", [155, 500], ids=["between the shifts", "after them"])
+def test_a_break_outside_every_shift_is_not_taken(earliest):
+    instance = day([{}, {}], [{**SPLIT, "breaks": [{"earliest": earliest, "latest": earliest + 40, "duration": 200}]}])
+    assert validate(instance, BOTH_SHIFTS).valid
+    assert not any(route.break_starts for route in solve(instance, "lns", iterations=10).routes)
+
+
+def test_a_lone_break_that_opens_before_the_shift_still_reaches_into_it():
+    caregiver = {"shift_start": 90, "break": {"earliest": 80, "latest": 85, "duration": 30}}
+    assert [violation.cause for violation in validate(day([{}], [caregiver]), ONE).violations] == ["break"]
+
+
+def test_untimed_visits_go_on_into_the_next_shift_once_one_is_full():
+    assert validate(day([{"duration": 100}] * 2, [SPLIT]), plan(c1={"p1": None, "p2": None})).valid
+
+
+def test_breaks_are_taken_in_the_only_order_that_their_windows_allow():
+    breaks = [{"earliest": 720, "latest": 900, "duration": 30}, {"earliest": 730, "latest": 740, "duration": 15}]
+    assert validate(day([{}], [{"breaks": breaks}]), route(break_starts=[730, 745])).valid
+
+
+def test_a_break_that_is_moved_out_of_its_window_is_not_lost_between_shifts():
+    instance = day([{}, {}], [{**SPLIT, "break": {"earliest": 330, "latest": 340, "duration": 10}}])
+    moved = Schedule(routes=[BOTH_SHIFTS.routes[0].model_copy(update={"break_start": 170})])
+    assert [violation.cause for violation in validate(instance, moved).violations] == ["break"]

@@ -70,3 +70,75 @@ def test_matrix_rows_are_origins_and_km_follow_from_speed():
     verdict = validate(day([{}], [{"shift_end": 70}], travel=travel), plan(c1={"p1": 10}))
     assert verdict.valid
     assert verdict.terms["km"] == 30
+
+
+def terms_of(visits, staff, schedule, **more):
+    verdict = validate(day(visits, staff, **more), schedule)
+    assert verdict.valid, verdict.violations
+    return verdict.terms
+
+
+def test_hours_are_summed_over_shifts_and_only_the_premium_is_overtime_pay():
+    """Two trips of an hour each. The second hour earns 30 in all, of which 20 is in the wages."""
+    pay = {"fixed_cost": 7, "per_hour": 20, "base_hours": 1, "overtime_per_hour": 30}
+    shifts = [{"start": 0, "end": 200}, {"start": 500, "end": 700}]
+    terms = terms_of([{"duration": 40}] * 2, [{**pay, "shifts": shifts}], plan(c1={"p1": 100, "p2": 600}))
+    assert (terms["wages"], terms["overtime_pay"], terms["km"]) == approx((47, 10, 40))
+
+
+def test_someone_on_duty_is_paid_and_counted_in_the_spreads_with_no_visit():
+    terms = terms_of(
+        [{}], [{}, {"on_duty": True, "fixed_cost": 5, "per_hour": 10, "min_hours": 2}], plan(c1={"p1": 100})
+    )
+    assert (terms["wages"], terms["km_spread"], terms["care_spread_hours"]) == approx((25, 20, 1 / 6))
+
+
+def test_extra_caregivers_are_those_beyond_the_largest_team_that_came():
+    visits = [
+        {"client": "k"},
+        {"client": "k", "caregivers_needed": 2, "skip_cost": 0},
+        {"client": "k"},
+        {"client": "j"},
+    ]
+    alone = plan(c1={"p1": 100}, c2={"p3": 300}, c3={"p4": 100})
+    with_team = plan(c1={"p1": 100, "p2": 200}, c2={"p2": 200, "p3": 300}, c3={"p4": 100})
+    assert [terms_of(visits, [{}] * 3, it)["extra_caregivers"] for it in (alone, with_team)] == [1, 0]
+
+
+def test_parking_counts_as_travel_but_not_on_a_leg_that_takes_no_time():
+    visits, schedule = [{"parking_minutes": 5}] * 2, plan(c1={"p1": 100, "p2": 110})
+    assert terms_of(visits, [{}], schedule)["travel_hours"] == approx(25 / 60)
+    assert terms_of(visits, [{"open_start": True, "open_end": True}], schedule)["travel_hours"] == 0
+
+
+@pytest.mark.parametrize(
+    ("weights", "early", "late"),
+    [({}, 0, 20), ({"late_hours": 600}, 30, 0), ({"worst_late_hours": 60}, 30, 0)],
+    ids=["late is cheaper", "early is", "early is, for the worst lateness"],
+)
+def test_a_start_between_two_windows_is_priced_against_the_cheaper(weights, early, late):
+    visits = [{"windows": [[130, 140], [60, 80]], "may_be_early": True}]
+    terms = terms_of(visits, [{}], plan(c1={"p1": 100}), objective={"weights": weights})
+    assert (terms["early_hours"], terms["late_hours"]) == approx((early / 60, late / 60))
+
+
+@pytest.mark.parametrize(
+    ("mode", "declared", "minutes", "km"),
+    [
+        ("bike", {}, 7 / 14 * 60, 7),
+        ("foot", {"foot": {"speed_kmh": 7}}, 60, 7),
+        ("bus", {"bus": {"minutes": [[0, 9], [9, 0]]}}, 9, 7),
+        ("bike", {"bike": {"km": [[0, 28], [28, 0]]}}, 120, 28),
+        (None, {"car": {"minutes": [[0, 2], [2, 0]], "km": [[0, 3], [3, 0]]}}, 2, 3),
+    ],
+)
+def test_what_a_mode_leaves_out_comes_from_the_days_own_travel(mode, declared, minutes, km):
+    travel = {"places": ["centre", "k"], "minutes": [[0, 5], [5, 0]], "km": [[0, 7], [7, 0]], "modes": declared}
+    terms = terms_of([{"client": "k"}], [{"mode": mode}], plan(c1={"p1": 500}), travel=travel)
+    assert (terms["travel_hours"] * 60, terms["km"]) == approx((2 * minutes, 2 * km))
+
+
+def test_in_a_matrix_of_clients_a_visit_is_not_taken_for_the_client_with_its_id():
+    travel = {"places": ["centre", "1", "2"], "minutes": [[0, 5, 50], [5, 0, 50], [50, 50, 0]]}
+    visits = [{"id": "1", "client": "1"}, {"id": "2", "client": "1"}, {"id": "3", "client": "2", "skip_cost": 0}]
+    assert terms_of(visits, [{}], plan(c1={"1": 100, "2": 110}), travel=travel)["travel_hours"] == approx(10 / 60)

@@ -207,7 +207,10 @@ def _parts(cell: Any, between: str) -> list[str]:
 
 
 def time_ranges(cell: Any, habits: Habits) -> list[tuple[float, float]]:
-    return [time_range(part, habits) for part in _parts(cell, r"[,/]") or [""]]
+    ranges = [time_range(part, habits) for part in _parts(cell, r"[,/]") or [""]]
+    if 6 * 60 <= ranges[0][0] < 12 * 60 and any(opens < 6 * 60 for opens, _ in ranges[1:]):
+        raise Doubt(ranges, "has a time before 06:00 after one in the morning; if the afternoon is meant, write 14:00")
+    return ranges
 
 
 def pauses(cell: Any, habits: Habits) -> list[tuple[float, float, float]]:

@@ -1,6 +1,7 @@
 """A day from a workbook, or from tables of visits and of caregivers."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +14,7 @@ from homerounds.formats.sheets.table import Table, find_header, read_table, warn
 from homerounds.instances.errors import InputError
 from homerounds.instances.generator import CONTRACT
 from homerounds.instances.instance import MOST_CAREGIVERS, Instance
+from homerounds.instances.matrix_names import end_name
 from homerounds.instances.warnings import find_warnings
 
 _PLACE_FIELDS = ("x", "y", "lat", "lon", "name", "address", "notes")
@@ -52,7 +54,7 @@ class _Assembly:
     def __init__(self, book: Book) -> None:
         self.book, self.tables = book, list[Table]()
         self.data: Data = {"visits": [], "caregivers": [], "links": [], "travel": {}}
-        self.mode_sheets: set[str] = set()
+        self.mode_sheets: dict[tuple[str | int, ...], str] = {}
         self.origins: dict[tuple[str | int, ...], tuple[Table, int]] = {}
 
     def build(self, name: str, staff: Book | int | None, centre: tuple[float, float] | None) -> Instance:
@@ -73,7 +75,7 @@ class _Assembly:
         for sheet in self.book.unnamed():
             if (
                 sheet is not visit_sheet
-                and sheet.name not in self.mode_sheets
+                and sheet.name not in self.mode_sheets.values()
                 and names.squash(sheet.name) not in ("help", "notes", "说明")
             ):
                 warn(f"{self.book.file}: sheet {sheet.name} is unknown and is ignored")
@@ -136,6 +138,9 @@ class _Assembly:
             table.problems.append(
                 f"{table.title}column {wage}: must be the wage for the whole day, not for an hour; name it per_hour"
             )
+        if table.headings.get("per_hour", "per_hour") != "per_hour":
+            for number in [number for number, row in table.rows if row.get("per_hour") and row.get("fixed_cost")][:1]:
+                warn(f"{table.place(number, 'per_hour')}: is paid on top of {table.headings['fixed_cost']}")
         on_a_plane = any("x" in visit for visit in self.data["visits"])
         for number, row in table.rows:
             caregiver = people.caregiver_data(row)
@@ -174,21 +179,33 @@ class _Assembly:
             )
             for role in [role for role in ("minutes", "km") if role in mode]:
                 if own := sheets.get(names.squash(written := mode.pop(role))):
-                    mode[role] = self._matrix(own, role)
-                    self.mode_sheets.add(own.name)
+                    if names.unit_of(re.findall(r"[^\W_]+", f"sheet {own.name}".casefold())[-1]) in ("hours", "other"):
+                        table.problems.append(f"{table.place(number, role)}: a matrix must be in minutes or in km")
+                    mode[role], self.mode_sheets[name, role] = self._matrix(own, role), own.name
                 else:
                     table.problems.append(f"{table.place(number, role)}: there is no sheet {written!r:.60}")
 
     def _matrix(self, sheet: Sheet, role: str) -> list[list[float]]:
-        clients = [{"id": visit["client"]} for visit in self.data["visits"] if "client" in visit]
-        visits = [
-            {key: value for key, value in it.items() if key != "name" or "client" not in it}
-            for it in self.data["visits"]
-        ]
-        directory = Directory(visits + clients + self.data["caregivers"])
+        visits, staff = self.data["visits"], self.data["caregivers"]
+        calls = Counter(visit["client"] for visit in visits if "client" in visit)
+        named = [{"id": it.get("id"), "name": None if it.get("name") in calls else it.get("name")} for it in visits]
+        aliases = [{"id": client} for client in calls]
+        ends = [{"id": end_name(person["id"])} for person in staff if "id" in person]
+        directory = Directory(named + aliases + staff + ends)
         table, legs = read_matrix(self.book.file, sheet, directory, role == "minutes")
         self.tables.append(table)
-        if legs.keys() != set(places := self.data["travel"].setdefault("places", list(legs))):
+        places = self.data["travel"].setdefault("places", list(legs))
+        # One matrix may name a client where another names their only visit.
+        twins = {
+            it[key]: it[other]
+            for it in visits
+            if {"id", "client"} <= it.keys()
+            for key, other in (("id", "client"), ("client", "id"))
+            if calls[it["client"]] == 1
+        }
+        renamed = {name: twins[name] for name in legs.keys() - places if name in twins}
+        legs = {renamed.get(a, a): {renamed.get(b, b): leg for b, leg in row.items()} for a, row in legs.items()}
+        if legs.keys() != set(places):
             table.problems.append(f"{table.title}must have the same places as the sheet of minutes")
         return [[legs.get(a, {}).get(b) or 0.0 for b in places] for a in places]
 
@@ -205,6 +222,10 @@ class _Assembly:
         return instance
 
     def _locate(self, where: tuple[str | int, ...], _: Any) -> str:
+        if where[0] == "travel" and [type(key) for key in where[-2:]] == [int, int]:
+            sheet = f"sheet {self.mode_sheets[where[2:4]]}" if where[1] == "modes" else f"sheet of {where[1]}"
+            origin_name, destination = (self.data["travel"]["places"][index] for index in where[-2:])
+            return f"{self.book.file}: {sheet}, from {origin_name} to {destination}"
         for length in (3, 2, 1):
             if origin := self.origins.get(where[:length]):
                 table, row = origin
@@ -216,7 +237,4 @@ class _Assembly:
             return origin[0].place(origin[1])
         if where == ("centre",) and "centre" not in self.data:
             return f"{self.book.file}: add a row with the id centre, or give --centre LAT,LON"
-        if where[0] == "travel" and len(where) == 4:
-            origin_name, destination = (self.data["travel"]["places"][index] for index in where[2:])
-            return f"{self.book.file}: sheet of {where[1]}, from {origin_name} to {destination}"
         return f"{self.book.file}: {'.'.join(map(str, where))}"

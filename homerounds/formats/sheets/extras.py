@@ -33,7 +33,11 @@ def read_settings(file: str, sheet: Sheet) -> tuple[Table, Data]:
     table, values = Table(title_of(file, sheet)), dict[str, Any]()
     for number, row in sheet.rows:
         key, cell = [*row[next(column for column, cell in enumerate(row) if cell != "") :], ""][:2]
-        if cell == "" or squash(key) in _HEADINGS:
+        if (
+            cell == ""
+            or (cells.is_blank(cell) and identify(key, SETTINGS)[0] == "time_zone")
+            or squash(key) in _HEADINGS
+        ):
             continue
         name, unit = identify(key, _SETTINGS)
         if name is None:
@@ -73,7 +77,7 @@ def read_modes(file: str, sheet: Sheet) -> tuple[Table, dict[str, tuple[int, Dat
     table, modes = read_table(file, sheet, MODES, readers), dict[str, tuple[int, Data]]()
     for number, row in table.rows:
         written = row.pop("mode", "")
-        name = squash(written) if squash(written) in USUAL_MODES else written
+        name = identify(written, USUAL_MODES)[0] or written
         if not name or name in modes:
             table.problems.append(f"{table.place(number, 'mode')}: each row needs a mode of its own")
         else:

@@ -129,11 +129,16 @@ SHEETS: Synonyms = {
     "visits": "visit|patients|clients|访视|访问|患者|客户|上门服务",
     "caregivers": "caregiver|staff|carers|nurses|护理员|护理人员|医护人员|员工|人员",
     "links": "link|关联|关联访视",
-    "modes": "travel modes|出行方式|交通方式",
+    "modes": "travel modes",
     "settings": "setting|options|设置|参数",
     "minutes": "travel|matrix|travel matrix|travel minutes|travel time|travel times|行程时间|时间矩阵|行程",
     "km": "travel km|distance|distances|距离|距离矩阵",
     "plan": "schedule|rounds|计划|排班",
+}
+# Columns that sheets of format version 1 could have for another purpose, since they were ignored.
+LATER_FIELDS = {
+    *("windows", "parking_minutes", "same_caregiver", "shifts", "breaks", "per_hour", "min_hours", "max_visits"),
+    *("on_duty", "open_start", "open_end", "end_place"),
 }
 CENTRE_NAMES = ("centre", "center", "中心", "服务中心", "医护中心")
 _UNITS = {
@@ -162,7 +167,7 @@ def identify(heading: object, synonyms: Synonyms) -> tuple[str | None, str | Non
     """The field that a heading names, and the unit that it adds, as in "Duration (h)" or "duration_min"."""
     index, text = _index(tuple(synonyms.items())), unicodedata.normalize("NFKC", str(heading)[:200]).casefold()
     if field := index.get(squash(text)):
-        return field, None
+        return (None if field == "parking_minutes" and re.search("[$€£¥]", text) else field), None
     if (bracket := re.fullmatch(r"(.*?)[(\[](.*)[)\]][\s*:]*", text, re.DOTALL)) and squash(bracket[1]) in index:
         return index[squash(bracket[1])], unit_of(squash(bracket[2]))
     words = re.findall(r"[^\W_]+", text)

@@ -5,10 +5,11 @@ from typing import Any
 
 from homerounds.formats.sheets import cells
 from homerounds.formats.sheets.names import CENTRE_NAMES, LINK_FIELDS, squash
-from homerounds.formats.sheets.table import Reader, Table
+from homerounds.formats.sheets.table import Reader, Table, warn
 
 Data = dict[str, Any]
 DAY = 24 * 60
+_LONGEST_NIGHT = 14 * 60
 ROW_NUMBER_ID = re.compile(r" \(row \d+\)$")
 
 LINK_READERS: dict[str, Reader] = {
@@ -123,14 +124,25 @@ def caregiver_data(row: Data) -> Data:
     for several, keys in (("shifts", ("start", "end")), ("breaks", ("earliest", "latest", "duration"))):
         if several in caregiver:
             caregiver[several] = [dict(zip(keys, item, strict=True)) for item in caregiver[several]]
-    _run_past_midnight(caregiver, "shift_start", "shift_end", longest=14 * 60)
-    for shift in caregiver.get("shifts", ()):
-        _run_past_midnight(shift, "start", "end", longest=14 * 60)
+    _run_past_midnight(caregiver, "shift_start", "shift_end", longest=_LONGEST_NIGHT)
+    shifts = caregiver.get("shifts", [])
+    for number, shift in enumerate(shifts):
+        _run_past_midnight(shift, "start", "end", longest=_LONGEST_NIGHT)
+        if number and ends_the_night(shifts[0], shift):
+            shift["start"], shift["end"] = shift["start"] + DAY, shift["end"] + DAY
     for pause in [caregiver.get("break", {}), *caregiver.get("breaks", ())]:
         _run_past_midnight(pause, "earliest", "latest", longest=8 * 60)
-        if {"earliest", "latest"} <= pause.keys() and pause["earliest"] + DAY < _working_span(caregiver)[1]:
+        if not {"earliest", "latest"} <= pause.keys():
+            continue
+        in_a_shift = any(shift["start"] <= pause["latest"] and pause["earliest"] < shift["end"] for shift in shifts)
+        if not in_a_shift and pause["earliest"] + DAY < _working_span(caregiver)[1]:
             pause["earliest"], pause["latest"] = pause["earliest"] + DAY, pause["latest"] + DAY  # a night shift's break
     return caregiver
+
+
+def ends_the_night(first: Data, shift: Data) -> bool:
+    """Listed after 22:00-02:00, a shift of 03:00-06:00 is on the next day."""
+    return first["start"] >= 12 * 60 and shift["end"] + DAY - first["start"] <= _LONGEST_NIGHT
 
 
 def _working_span(caregiver: Data) -> tuple[float, float]:
@@ -178,8 +190,10 @@ def link_data(table: Table, number: int, row: Data) -> list[Data]:
         pairs = [(first, row["id"]) for first in firsts] + [(row["id"], second) for second in seconds]
     else:
         pairs = [(first, second) for first in firsts for second in seconds]
-    if not pairs and (firsts or seconds or terms.get("same_caregiver") or terms.keys() & {"min_gap", "max_gap"}):
+    if not pairs and (firsts or seconds or terms.keys() & {"min_gap", "max_gap"}):
         table.problems.append(f"{table.place(number, 'second' if firsts else 'first')}: the link needs a visit here")
+    elif not pairs and terms.get("same_caregiver"):
+        warn(f"{table.place(number, 'same_caregiver')}: is ignored, since the row is linked to no other visit")
     return [{"first": first, "second": second, **terms} for first, second in pairs]
 
 

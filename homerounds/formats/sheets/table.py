@@ -10,7 +10,7 @@ from homerounds.formats.parsing import MOST_PROBLEMS
 from homerounds.formats.sheets import cells
 from homerounds.formats.sheets.cells import Doubt, Habits
 from homerounds.formats.sheets.loading import HEADER_WITHIN, Sheet
-from homerounds.formats.sheets.names import Synonyms, identify, squash
+from homerounds.formats.sheets.names import LATER_FIELDS, Synonyms, identify, squash
 from homerounds.instances.errors import InputError, InputWarning, did_you_mean
 
 Reader = Callable[[Any, Habits], Any]
@@ -86,12 +86,30 @@ def read_table(file: str, sheet: Sheet, synonyms: Synonyms, readers: dict[str, R
         reader = readers.get(name, cells.text)
         small = all(re.fullmatch(r"[0-4]([.,]\d+)?", cells.text(cell)) for _, cell in column_cells)
         own = replace(habits, unit=columns[name][1], all_small=small)
+        if name in LATER_FIELDS and table.headings[name] != name and (fault := _never_read(reader, column_cells, own)):
+            warn(f"{table.title}column {table.headings.pop(name)}: is ignored, since no cell gives {name}: {fault}")
+            continue
         for number, cell in column_cells:
             if reader is cells.text or not cells.is_blank(cell):
                 value = table.read(reader, cell, own, number, name)
                 values.setdefault(number, {}).update({} if value is None else {name: value})
     table.rows = sorted(values.items())
     return table
+
+
+def _never_read(reader: Reader, column_cells: list[tuple[int, Any]], habits: Habits) -> str | None:
+    """What is wrong with the first cell, if something is wrong with them all."""
+    faults = []
+    for cell in (cell for _, cell in column_cells if not cells.is_blank(cell)):
+        try:
+            reader(cell, habits)
+        except (ValueError, OverflowError) as error:
+            faults.append(f"{cells.text(cell)!r:.60} {error}")
+        except Doubt:
+            return None
+        else:
+            return None
+    return faults[0] if faults else None
 
 
 def _is_aside(table: Table, number: int, row: list[Any]) -> bool:

@@ -1,7 +1,7 @@
 """Hands all of a client's calls to another caregiver at once.
 
 Moved one at a time, the first call would pay for a new face and gain little. So they move together, and the clients
-who are in their way move back, and so on: a Kempe chain, as in timetabling (Thompson and Dowsland 1996).
+who are in their way move back, and so on: a Kempe chain, as in graph colouring and timetabling.
 """
 
 import numpy as np

@@ -93,6 +93,9 @@ def _nobody_can(constraints: NamedConstraints, number: int) -> tuple[str, str] |
     who = "nobody" if len(willing) == len(staff) else "nobody who may make it"
     if cause == "no_road":
         return cause, f"{who} can get there and back: {details} (a leg of {NO_ROAD_MINUTES:,.0f} minutes is no road)"
+    if cause == "latest" and number in constraints.fixed and row.hard_latest < row.latest:
+        why = "by a link, or since a client's visits go in the order of their windows; a new one needs an earliest"
+        return "links", f"would have to start by {clock(row.hard_latest)} because of a visit that has begun: {why}"
     if cause == "latest" and number not in constraints.tables.windows:
         return cause, f"{who} can get there by {clock(row.hard_latest)}: at best, {details}"
     return cause, f"{who} can fit it into their day, even with no other visit: at best, {details}"

@@ -41,7 +41,9 @@ class Gaps:
         return places, minutes, km
 
     def minutes_of(self, who: int) -> float:
-        return self._routes[who].returns - self._routes[who].leaves if who in self._routes else 0.0
+        if who in self._routes:
+            return self._routes[who].returns - self._routes[who].leaves
+        return self._constraints.shifts[who].minutes_out + sum(self._legs[who][1]) if not self._orders[who] else 0.0
 
     def _gaps_of(self, who: int) -> Iterator[tuple[float, ...]]:
         constraints, shift, (places, minutes, km) = self._constraints, self._constraints.shifts[who], self._legs[who]

@@ -18,7 +18,7 @@ class NamedConstraints(TimingConstraints):
 
     def __init__(self, instance: Instance, tables: Tables, replanning: bool, fixed: Collection[int] = ()) -> None:
         super().__init__(tables)
-        self.instance, self.replanning, self._fixed = instance, replanning, fixed
+        self.instance, self.replanning, self.fixed = instance, replanning, fixed
 
     def caregiver(self, who: int) -> Caregiver:
         return self.instance.caregivers[self.shifts[who].caregiver]
@@ -32,7 +32,7 @@ class NamedConstraints(TimingConstraints):
             return f"{field} of the link from {self.instance.links[owner].first} to {self.instance.links[owner].second}"
         if field in _OF_VISITS:
             visit = self.instance.visits[owner]
-            if owner in self._fixed:
+            if owner in self.fixed:
                 return f"the time that begun visits leave for {visit.id}"
             span = "" if window is None else "-".join(map(clock, self.tables.windows[owner][window]))
             return f"{field} of {visit.id}" + (span and f" in its window {span}")
@@ -59,7 +59,7 @@ class NamedConstraints(TimingConstraints):
     def give(self, rule: Rule) -> float:
         """The most minutes by which a rule can be eased before that changes something else."""
         if rule.field in _OF_VISITS:
-            return 0.0 if rule.owner in self._fixed else self._give_of_window(rule)
+            return 0.0 if rule.owner in self.fixed else self._give_of_window(rule)
         if rule.field == "client" or (self.replanning and rule.field in ("shift_start", "break_earliest")):
             return 0.0
         if rule.field in _OF_SHIFTS:

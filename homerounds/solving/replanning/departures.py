@@ -24,7 +24,6 @@ class _Used(NamedTuple):
 
     minutes: float = 0.0
     km: float = 0.0
-    back_at: float = 0.0
 
 
 class Departures:
@@ -38,9 +37,23 @@ class Departures:
         for caregiver, shifts in zip(whole.caregivers, tables.shifts_of, strict=True):
             made = sum(caregiver.id in promise.team for promise in past.begun.values())
             tables.shifts.max_visits[shifts] = np.maximum(0, tables.shifts.max_visits[shifts] - made)
-            in_time, used = sorted(shifts, key=lambda who: tables.shifts.shift_start[who]), _Used()
+            self._count_other_trips(caregiver.id, shifts)
+            in_time, used = sorted(shifts, key=lambda who: tables.shifts.shift_end[who]), _Used()
             for turn, who in enumerate(in_time):
                 used = self._set_off(who, used, in_time[:turn], in_time[turn + 1 :])
+
+    def _count_other_trips(self, name: str, shifts: list[int]) -> None:
+        """No new trip begins before the last is over, and a trip in a shift that is gone has used up hours too."""
+        rows, keys = self._tables.shifts, [self._keys[who] for who in shifts]
+        for key, day in self._past.trips_made.items():
+            if key[0] != name:
+                continue
+            later = [who for who in shifts if self._keys[who] != key and rows.shift_end[who] > day.leaves]
+            rows.shift_start[later] = np.maximum(rows.shift_start[later], day.returns)
+            if key not in keys:
+                rows.max_km[shifts] -= day.km
+                for limit in ("max_minutes", "base_minutes", "paid_minutes"):
+                    rows[limit][shifts] = np.maximum(0, rows[limit][shifts] - day.minutes)
 
     def matrices(self) -> tuple[Floats, Floats]:
         """Minutes and km with the new origins. Only its own caregiver starts from one, so all modes get their legs."""
@@ -54,7 +67,7 @@ class Departures:
         past, tables, row, key = self._past, self._tables, self._tables.shifts[who], self._keys[who]
         route, done = past.routes.get(key), past.done(key)
         if route is None or route.leaves is None or (route.leaves >= past.now and not done):
-            row.shift_start = max(row.shift_start, past.now, used.back_at)
+            row.shift_start = max(row.shift_start, past.now)
             return used
         visits = [self._numbers[stop.id] for stop in done]
         *places, home = tables.places_of(who, visits)
@@ -73,7 +86,7 @@ class Departures:
         if returns is None:
             self.overdue.add(key)
             returns = self._send_home_anyway(who, free, used, earlier, later)
-        return _Used(used.minutes + returns - row.left_at, used.km + row.km_done + km[home], returns) if done else used
+        return _Used(used.minutes + returns - row.left_at, used.km + row.km_done + km[home]) if done else used
 
     def _send_home_anyway(self, who: int, free: float, used: _Used, earlier: list[int], later: list[int]) -> float:
         """The search needs going straight home to be allowed, and a way through other visits may still be shorter."""
@@ -85,7 +98,6 @@ class Departures:
         # Their later shifts must still make up for what is hidden from the search.
         tables.shifts.max_minutes[later] -= leg
         tables.shifts.max_km[later] -= km[home] - kept_km
-        tables.shifts.shift_start[later] = np.maximum(tables.shifts.shift_start[later], free + leg)
         legs[home], km[home] = 0, kept_km
         if (returns := self._return(who, max(free, self._past.now), kept_km, used)) is not None:
             return returns

@@ -38,23 +38,27 @@ def _as_it_went(route: Route, day: Workday, now: float) -> Route:
     return with_breaks(route.model_copy(update={"leaves": leaves, "returns": returns}), day.caregiver, pauses)
 
 
-def _in_todays_shifts(instance: Instance, schedule: Schedule) -> Schedule:
+def _in_todays_shifts(instance: Instance, schedule: Schedule, now: float) -> Schedule:
     """Shifts may have been added, cut or deleted since, so each route goes to the one that it lies in now.
 
-    Where two would share a shift, the farther one gets an index that the caregiver does not have.
+    A route that is left without one gets an index that the caregiver does not have.
     """
     trips = {caregiver.id: trips_of(caregiver) for caregiver in instance.caregivers}
     routes = [route for route in by_shift(instance, schedule).routes if route.visits]
     if repeated := [key for key, times in Counter(map(key_of, routes)).items() if times > 1]:
         raise InputError(f"schedule: {repeated[0][0]} has more than one route")
-    wishes, taken = [], set[ShiftKey]()
+    claims, taken = [], set[ShiftKey]()
     for number, route in enumerate(routes):
         if route.caregiver in trips:
-            trip = nearest_trip(trips[route.caregiver], start := route.visits[0].start or 0, start)
-            wishes.append((max(trip.start - start, start - trip.end), number, trip.shift))
-    for _, number, shift in sorted(wishes):
+            first, last = (route.visits[end].start or 0 for end in (0, -1))
+            trip = nearest_trip(trips[route.caregiver], first, first)
+            is_gone = trip.shift is not None and last < trip.start > now
+            claims.append(
+                (max(0, trip.start - first, first - trip.end), first >= now, -first, number, trip.shift, is_gone)
+            )
+    for *_, number, shift, is_gone in sorted(claims):
         who = routes[number].caregiver
-        if (who, shift or 0) in taken:
+        if is_gone or (who, shift or 0) in taken:
             shift = next(index for index in count(len(trips[who])) if (who, index) not in taken)
         taken.add((who, shift or 0))
         routes[number] = routes[number].model_copy(update={"shift": shift})
@@ -67,7 +71,7 @@ class Past:
     def __init__(self, instance: Instance, schedule: Schedule, now: float) -> None:
         if schedule.replanned_at is not None and now < schedule.replanned_at:
             raise InputError(f"now: {clock(now)} is before {clock(schedule.replanned_at)}, when this plan was made")
-        schedule = _in_todays_shifts(instance, with_times(instance, schedule))
+        schedule = _in_todays_shifts(instance, with_times(instance, schedule), now)
         days = {(day.caregiver.id, day.trip.shift or 0): day for day in workdays(instance, schedule)[0]}
         self.now, self.routes, self.promises = now, dict[ShiftKey, Route](), dict[str, Promise]()
         for route in schedule.routes:
@@ -79,6 +83,20 @@ class Past:
                 self.promises[stop.id] = Promise((*known.team, route.caregiver), known.start)
         self.begun = {name: promise for name, promise in self.promises.items() if promise.start < now}
         self._require_sound(instance)
+        self.trips_made = self._trips_made(instance)
+        for key, route in self.routes.items():
+            back_at = max((day.returns for other, day in self.trips_made.items() if other[0] == key[0]), default=0)
+            if not self.done(key) and (route.leaves or 0) < back_at:  # an earlier trip has run long
+                self.routes[key] = route.model_copy(update={"leaves": None})
+
+    def _trips_made(self, instance: Instance) -> dict[ShiftKey, Workday]:
+        """Each route that has begun, if it ends after the visits that have."""
+        routes = [
+            route.model_copy(update={"visits": self.done(key)} | ({"returns": None} if self.to_come(key) else {}))
+            for key, route in self.routes.items()
+        ]
+        days = workdays(instance, Schedule(routes=tuple(routes), replanned_at=self.now))[0]
+        return {(day.caregiver.id, day.trip.shift or 0): day for day in days}
 
     def _require_sound(self, instance: Instance) -> None:
         known, problems = {visit.id for visit in instance.visits}, []

@@ -398,3 +398,71 @@ def test_oversized_and_damaged_workbooks_are_refused(tmp_path):
         archive.writestr("xl/sharedStrings.xml", bytes(130 * 2**20))
     with pytest.raises(InputError, match="unpacks to more than the limit"):
         read(path)
+
+
+def test_an_agencys_rules_in_cells(from_csv):
+    visits = [
+        ["id", "Client", "lat", "lon", "window", "duration", "Parking"],
+        ["a", "Example A", 41.9, 12.5, "8:00-9:00 or 2-3pm", 30, 2],
+        ["b", "example  a", 41.9, 12.5, "12:00-13:00", 30, ""],
+        ["c", "-", 41.91, 12.5, "12:00-13:00", 30, ""],
+    ]
+    staff = [
+        ["id", "Travel mode", "Hourly rate", "shift", "breaks", "open_start", "end_place"],
+        ["s", "Walks", "£12.50", "07:00-11:00, 17:00-01:00", "9:00-9:30, 15 min; 19:00-20:00 30", "yes", "41.92, 12.5"],
+    ]
+    day = from_csv(visits, staff)
+    assert [visit.client for visit in day.visits] == ["Example A", "Example A", None]
+    assert (day.visits[0].windows, day.visits[0].parking_minutes) == (((480, 540), (840, 900)), 2)
+    (person,) = day.caregivers
+    assert (person.mode, person.per_hour, person.open_start, person.end_place.lat) == ("foot", 12.5, True, 41.92)
+    assert [(shift.start, shift.end) for shift in person.shifts] == [(420, 660), (1020, 1500)]
+    assert [(pause.earliest, pause.duration) for pause in person.breaks] == [(540, 15), (1140, 30)]
+
+
+@pytest.mark.parametrize(
+    ("cells", "message"),
+    [
+        ({"shifts": "07:00-12:00; 11:00-15:00"}, "row 2, column shifts: the shifts .* overlap"),
+        ({"mode": "hovercraft"}, "row 2, column mode: there is no mode 'hovercraft'"),
+        ({"per_hour": 20, "overtime": 15}, "row 2, column overtime: 15 is below per_hour"),
+    ],
+)
+def test_a_mistake_in_an_agencys_rules_is_named_by_its_cell(from_csv, cells, message):
+    with pytest.raises(InputError, match=message):
+        from_csv(VISITS, changed([["id"], ["01"]], **cells))
+
+
+@pytest.mark.parametrize(
+    ("shifts", "read_as"),
+    [
+        ("22:00-02:00; 03:00-06:00", [(22, 26), (27, 30)]),
+        ("18:00-23:00; 01:00-05:00", [(18, 23), (25, 29)]),
+        ("17:00-21:00; 07:00-11:00", [(17, 21), (7, 11)]),
+    ],
+)
+def test_a_split_night_runs_into_the_next_day(from_csv, shifts, read_as):
+    (person,) = from_csv(VISITS, [["id", "skills", "shifts"], ["01", "insulin", shifts]]).caregivers
+    assert [(shift.start / 60, shift.end / 60) for shift in person.shifts] == read_as
+
+
+@pytest.mark.parametrize(
+    ("visit", "caregiver"),
+    [({"Parking": "on street"}, {}), ({"Parking (£)": 2}, {}), ({}, {"Breaks": 30}), ({}, {"On duty": "07:00-15:00"})],
+)
+def test_a_column_that_only_shares_its_name_with_a_later_rule_is_still_ignored(from_csv, visit, caregiver):
+    with pytest.warns(InputWarning, match="is ignored"):
+        assert from_csv(changed(VISITS, **visit), changed(STAFF, **caregiver)) == from_csv()
+
+
+def test_a_usual_mode_is_changed_by_any_of_its_names(from_book):
+    day = from_book(Caregivers=changed(STAFF, mode="On foot"), Modes=[["mode", "speed"], ["Walking", 3]])
+    assert (day.caregivers[0].mode, day.travel.modes["foot"].speed_kmh) == ("foot", 3)
+
+
+def test_a_matrix_may_name_a_visit_by_its_id_its_name_or_its_client(from_book):
+    def matrix(*names):
+        return [["", *names], *([name, *(0 if name == other else 5 for other in names)] for name in names)]
+
+    sheets = {"Minutes": matrix("centre", "K1", "Example B"), "Km": matrix("centre", "007", "008")}
+    assert from_book(Visits=changed(VISITS, client="k1"), **sheets).travel.places == ("centre", "k1", "008")

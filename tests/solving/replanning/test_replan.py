@@ -232,3 +232,68 @@ def test_nobody_is_left_where_there_is_no_road_home_if_that_can_be_helped(cancel
     revised = replan(instance, plan(c1={"p1": 10, "p2": 300}), 100, iterations=500)
     assert revised.status == "feasible"
     assert [violation.cause for violation in validate(instance, revised).excused] == ["no_road"] * cancelled
+
+
+SPLIT = {"shifts": [{"start": 420, "end": 720}, {"start": 960, "end": 1320}]}
+
+
+def test_the_hours_and_visits_of_a_finished_shift_count_against_the_next():
+    visits, old = [{"earliest": 480, "duration": 100}, {"earliest": 1000}], plan(c1={"p1": 480, "p2": 1000})
+    for limit in ({"max_hours": 2.4}, {"max_visits": 1}, {"max_km": 39}):
+        revised = replan(day(visits, [{**SPLIT, **limit}, {}]), old, 800, **QUICK)
+        assert starts(revised) == {("c1", "p1"): 480, ("c2", "p2"): 1000}, limit
+
+
+def test_a_new_call_goes_to_someone_whom_the_client_has_seen_and_waits_for_the_one_under_way():
+    visits = [{"client": "k", "earliest": 480, "duration": 60}, {"earliest": 480}, {"client": "k", "earliest": 490}]
+    revised = replan(day(visits, [{}, {}]), plan(c1={"p2": 480}, c2={"p1": 480}), 490, **QUICK)
+    assert starts(revised)["c2", "p3"] == approx(540)
+    assert revised.terms["extra_caregivers"] == 0
+
+
+def test_whoever_fetched_the_key_opens_the_door():
+    today = day(MORNING, [{"shift_end": 520}, {}], links=[{"first": "p1", "second": "p2", "same_caregiver": True}])
+    assert [visit.id for visit in replan(today, OLD, 485, **QUICK).unserved] == ["p2"]
+
+
+def at(start, duration=10, **more):
+    return {"earliest": start, "latest": start, "duration": duration, **more}
+
+
+def shifts(*spans, **more):
+    return [{"shifts": [{"start": start, "end": end} for start, end in spans], **more}]
+
+
+@pytest.mark.parametrize(
+    ("spans", "now", "urgent", "soonest"),
+    [([(720, 1200)], 710, 730, 820), ([(480, 1200)], 1110, 1120, 1180)],
+    ids=["the shift under way is deleted", "the shifts are joined"],
+)
+def test_nobody_is_in_two_places_after_their_shifts_are_edited(spans, now, urgent, soonest):
+    visits = [at(700, 100), at(1100, 60)]
+    old = solve(day(visits, shifts((480, 900), (960, 1200))), "lns", **QUICK)
+    revised = replan(day([*visits, at(urgent, 5, x=-10)], shifts(*spans)), old, now, **QUICK)
+    assert (revised.status, starts(revised)["c1", "p3"]) == ("feasible", approx(soonest))
+
+
+@pytest.mark.parametrize("now", [785, 795], ids=["before the next trip was to begin", "after"])
+def test_a_visit_that_runs_into_the_next_shift_puts_it_off(now):
+    staff = shifts((480, 720), (750, 1200))
+    old = solve(day([at(660, 30), at(800, 30)], staff), "lns", **QUICK)
+    today = day([at(660, 240), at(800, 30)], staff)
+    assert starts(replan(today, old, now, **QUICK))["c1", "p2"] == approx(920)
+    stale = [route.model_copy(update={"returns": None}) for route in old.routes]
+    assert [v.cause for v in validate(today, Schedule(routes=stale, replanned_at=now)).violations] == ["overlap"]
+
+
+@pytest.mark.parametrize("spans", [[(480, 740), (960, 1200)], [(960, 1200)]], ids=["kept", "deleted"])
+def test_a_nearest_miss_counts_the_hours_of_a_finished_shift(spans):
+    old = solve(day([at(600, 120)], shifts((480, 740), (960, 1200))), "lns", **QUICK)
+    (visit,) = replan(day([at(600, 120), at(1020, 60)], shifts(*spans, max_hours=3)), old, 800, **QUICK).unserved
+    assert "max_hours" in visit.reason
+
+
+def test_a_new_call_that_would_come_before_one_already_made_says_what_to_change():
+    today = day([at(480, client="k"), {"client": "k", "latest": 720}])
+    (visit,) = replan(today, plan(c1={"p1": 480}), 660, **QUICK).unserved
+    assert "a new one needs an earliest" in visit.reason
