@@ -13,15 +13,18 @@ def is_split(shift: Row) -> bool:
 @inlined
 def is_called_in(plan: Plan, shift: Row) -> bool:
     """Whether the caregiver of this shift is paid today."""
-    called_in = shift.on_duty
-    for who in range(shift.first_shift, shift.last_shift):
-        called_in |= plan.routes[who].working
+    called_in, who = shift.on_duty | plan.routes[shift.first_shift].working, shift.first_shift + 1
+    while not called_in and who < shift.last_shift:
+        called_in, who = plan.routes[who].working, who + 1
     return called_in
 
 
 @inlined
 def sums_of(plan: Plan, shift: Row) -> tuple[float, float, float, int]:
     """The caregiver's minutes of work, km, minutes of care and visits."""
+    if not is_split(shift):  # by far the commonest, and a loop's set-up would cost more than its work
+        route = plan.routes[shift.first_shift]
+        return route.minutes, route.km, route.care, route.size
     minutes, km, care, visits = 0.0, 0.0, 0.0, 0
     for who in range(shift.first_shift, shift.last_shift):
         route = plan.routes[who]
@@ -33,6 +36,8 @@ def sums_of(plan: Plan, shift: Row) -> tuple[float, float, float, int]:
 def other_shifts(day: Day, plan: Plan, who: int) -> tuple[float, float]:
     """The minutes of the caregiver's other routes: as they are timed now, and if they had no waiting."""
     minutes = busy = 0.0
+    if not is_split(day.shifts[who]):
+        return minutes, busy
     for other in range(day.shifts[who].first_shift, day.shifts[who].last_shift):
         if other != who and plan.routes[other].working:
             minutes += plan.routes[other].minutes

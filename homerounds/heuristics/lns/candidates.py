@@ -48,8 +48,8 @@ def list_candidates(day: Day, search: Search, task: Row, allowance: float, nearb
                 _consider(day, search, task, who, due)
     else:
         for who in range(len(plan.routes)):
-            if plan.routes[who].working or day.shifts[who].on_duty:
-                _consider(day, search, task, who, due)
+            if is_called_in(plan, day.shifts[who]) and not contains(search.considered, who):
+                _consider_shift(day, search, task, who, due)
     if may_open or (nearby and day.rules.least_wage == 0):  # someone on duty is called in, but near no task
         in_need = allowance > day.rules.missing_penalty / 2
         wanted = len(day.shifts) if in_need and not nearby else parameters.idle_tried
@@ -77,19 +77,20 @@ def _list_familiar(day: Day, search: Search, task: Row) -> None:
 @compiled
 def _consider(day: Day, search: Search, task: Row, one_shift: int, due: float) -> None:
     """Try all the shifts of this one's caregiver."""
-    if contains(search.considered, one_shift):
-        return
-    plan, shift = search.work.plan, day.shifts[one_shift]
-    barred = search.frozen[one_shift] or is_barred_by_ties(day, plan, task.number, one_shift)
-    for who in range(shift.first_shift, shift.last_shift):
-        add(search.considered, who)
-        leaving = day.rules.tasks + 2 * who
-        able = has_room(plan, who, 1) & (plan.routes[who].load + task.load <= day.shifts[who].capacity + MARGIN)
-        able &= (task.floor + task.duration <= day.tasks[leaving + 1].ceiling + MARGIN) & (
-            day.tasks[leaving].floor <= due
-        )
-        if able & (day.surcharge[task.number, who] < np.inf) & (not barred):
-            add(search.candidates, who)
+    if not contains(search.considered, one_shift):
+        for who in range(day.shifts[one_shift].first_shift, day.shifts[one_shift].last_shift):
+            add(search.considered, who)
+            _consider_shift(day, search, task, who, due)
+
+
+@inlined
+def _consider_shift(day: Day, search: Search, task: Row, who: int, due: float) -> None:
+    plan, leaving = search.work.plan, day.rules.tasks + 2 * who
+    able = has_room(plan, who, 1) & (plan.routes[who].load + task.load <= day.shifts[who].capacity + MARGIN)
+    able &= (task.floor + task.duration <= day.tasks[leaving + 1].ceiling + MARGIN) & (day.tasks[leaving].floor <= due)
+    able &= (day.surcharge[task.number, who] < np.inf) & (not search.frozen[who])
+    if able and not is_barred_by_ties(day, plan, task.number, who):
+        add(search.candidates, who)
 
 
 @inlined

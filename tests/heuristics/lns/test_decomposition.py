@@ -1,9 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from pytest import approx
 
 from homerounds import solve, validate
-from homerounds.heuristics.lns import driver
+from homerounds.heuristics.lns import parameters
 from homerounds.heuristics.lns.chain import Chain
 from homerounds.heuristics.lns.decomposition import split
 from homerounds.heuristics.lns.neighbours import find_neighbours
@@ -29,7 +31,8 @@ def test_parts_are_even_and_a_task_is_in_the_part_of_its_route(parts):
 @pytest.mark.parametrize("seed", seeds(16, 120))
 def test_joined_parts_are_a_valid_plan_at_the_cost_that_the_search_claims(monkeypatch, seed):
     """With a part for each route or two, most ties cross a border. The LP is off, so that it can mend nothing."""
-    monkeypatch.setattr(driver, "_ROUTES_A_PART", 1)
+    chosen_for = parameters._chosen_for
+    monkeypatch.setattr(parameters, "_chosen_for", lambda day: replace(chosen_for(day), routes_a_part=1))
     monkeypatch.setattr(timing, "time_together", lambda *_: None)
     instance = tangled_day(seed, rigid=seed % 4 == 0) if seed % 2 == 0 else mixed_day(seed, visits=12)
     schedule, again = (solve(instance, "lns", iterations=1500, threads=3) for _ in range(2))
