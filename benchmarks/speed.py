@@ -26,7 +26,7 @@ def start_up() -> None:
     with tempfile.TemporaryDirectory() as folder:
         write(day := Path(folder) / "day.json", generate(6))
         # Python may keep its bytecode, as it does for an installed package.
-        environment = {"NUMBA_CACHE_DIR": folder, "PYTHONDONTWRITEBYTECODE": ""}
+        environment = {"NUMBA_CACHE_DIR": folder, "PYTHONDONTWRITEBYTECODE": "", "PYTHONPATH": ""}
         pythons = {"This one": sys.executable, "First release": released_python()}
         rounds = [
             [run_command("solve", day, environment=environment, python=it)[1] for it in pythons.values()]

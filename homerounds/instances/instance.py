@@ -170,7 +170,7 @@ def windows_of(visit: Visit) -> list[Window]:
 def span_of(visit: Visit) -> Window:
     """From the first opening of a window to the last closing."""
     windows = windows_of(visit)
-    return windows[0][0], max(closes for _, closes in windows)
+    return windows[0] if len(windows) == 1 else (windows[0][0], max(closes for _, closes in windows))
 
 
 def needs_two_caregivers(link: Link) -> bool:

@@ -23,7 +23,7 @@ def breaks_of(caregiver: Caregiver) -> list[Break]:
     listed = sorted(
         [caregiver.break_] if caregiver.break_ else caregiver.breaks, key=lambda it: (it.earliest, it.latest)
     )
-    return list(next(filter(fit_in_turn, permutations(listed)), listed))
+    return listed if len(listed) < 2 else list(next(filter(fit_in_turn, permutations(listed)), listed))
 
 
 def fit_in_turn(breaks: Sequence[Break]) -> bool:

@@ -33,11 +33,14 @@ class _End(NamedTuple):
 class Roads:
     def __init__(self, instance: Instance) -> None:
         self._instance, self._own, self._names = instance, own_travel(instance.travel), matrix_names(instance)
+        self._modes: dict[str | None, Mode] = {}
         self._rows = {name: row for row, name in enumerate(instance.travel.places or ())}
 
     def legs(self, caregiver: Caregiver, visits: list[Visit]) -> list[Leg]:
         """Of one trip: to each visit, and on from the last."""
-        mode, base = mode_of(self._instance.travel, caregiver), caregiver.home or self._instance.centre
+        if caregiver.mode not in self._modes:
+            self._modes[caregiver.mode] = mode_of(self._instance.travel, caregiver)
+        mode, base = self._modes[caregiver.mode], caregiver.home or self._instance.centre
         ends = [
             None if caregiver.open_start else _End(base, self._rows.get(self._names.base(caregiver.id))),
             *(_End(visit, self._rows.get(self._names.visits[visit.id])) for visit in visits),

@@ -15,9 +15,11 @@ class Deviation(NamedTuple):
 
 def candidates(instance: Instance, visit: Visit, start: float) -> list[Deviation]:
     """From each window whose hard sides the start keeps, or else from the one that it comes closest to keeping."""
+    if not visit.windows:
+        return [
+            Deviation(max(0.0, visit.earliest - start), 0.0 if visit.latest is None else max(0.0, start - visit.latest))
+        ]
     deviations = [Deviation(max(0.0, opens - start), max(0.0, start - closes)) for opens, closes in windows_of(visit)]
-    if len(deviations) == 1:
-        return deviations
 
     def forbidden(deviation: Deviation) -> float:
         return deviation.early * (not may_be_early(instance, visit)) + deviation.late * (not may_be_late(visit))
@@ -28,8 +30,9 @@ def candidates(instance: Instance, visit: Visit, start: float) -> list[Deviation
 def cheapest_deviations(instance: Instance, starts: Sequence[tuple[Visit, float]]) -> list[Deviation]:
     """A start between two windows is late for one or early for the other, whichever makes the plan cheaper."""
     options = [candidates(instance, visit, start) for visit, start in starts]
+    if not (torn := [number for number, own in enumerate(options) if len(own) > 1]):
+        return [own[0] for own in options]
     weights = term_weights(instance.objective)
-    torn = [number for number, own in enumerate(options) if len(own) > 1]
     chosen = [min(own, key=lambda deviation: deviation.late) for own in options]
     surely_late = max((deviation.late for deviation in chosen), default=0.0)
 

@@ -1,20 +1,19 @@
 """A day from a workbook, or from tables of visits and of caregivers."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
 from homerounds.formats.parsing import parse_instance
 from homerounds.formats.sheets import names, people
-from homerounds.formats.sheets.extras import mode_name, read_matrix, read_modes, read_settings
+from homerounds.formats.sheets.extras import mode_name, read_modes, read_settings
 from homerounds.formats.sheets.loading import Sheet
+from homerounds.formats.sheets.matrices import read_matrix
 from homerounds.formats.sheets.people import Data, Directory
 from homerounds.formats.sheets.table import Table, find_header, read_table, warn
 from homerounds.instances.errors import InputError
 from homerounds.instances.generator import CONTRACT
 from homerounds.instances.instance import MOST_CAREGIVERS, Instance
-from homerounds.instances.matrix_names import end_name
 from homerounds.instances.warnings import find_warnings
 
 _PLACE_FIELDS = ("x", "y", "lat", "lon", "name", "address", "notes")
@@ -186,28 +185,9 @@ class _Assembly:
                     table.problems.append(f"{table.place(number, role)}: there is no sheet {written!r:.60}")
 
     def _matrix(self, sheet: Sheet, role: str) -> list[list[float]]:
-        visits, staff = self.data["visits"], self.data["caregivers"]
-        calls = Counter(visit["client"] for visit in visits if "client" in visit)
-        named = [{"id": it.get("id"), "name": None if it.get("name") in calls else it.get("name")} for it in visits]
-        aliases = [{"id": client} for client in calls]
-        ends = [{"id": end_name(person["id"])} for person in staff if "id" in person]
-        directory = Directory(named + aliases + staff + ends)
-        table, legs = read_matrix(self.book.file, sheet, directory, role == "minutes")
+        table, matrix = read_matrix(self.book.file, sheet, self.data, role == "minutes")
         self.tables.append(table)
-        places = self.data["travel"].setdefault("places", list(legs))
-        # One matrix may name a client where another names their only visit.
-        twins = {
-            it[key]: it[other]
-            for it in visits
-            if {"id", "client"} <= it.keys()
-            for key, other in (("id", "client"), ("client", "id"))
-            if calls[it["client"]] == 1
-        }
-        renamed = {name: twins[name] for name in legs.keys() - places if name in twins}
-        legs = {renamed.get(a, a): {renamed.get(b, b): leg for b, leg in row.items()} for a, row in legs.items()}
-        if legs.keys() != set(places):
-            table.problems.append(f"{table.title}must have the same places as the sheet of minutes")
-        return [[legs.get(a, {}).get(b) or 0.0 for b in places] for a in places]
+        return matrix
 
     def _checked(self) -> Instance:
         problems = [problem for table in self.tables for problem in table.problems]

@@ -1,4 +1,4 @@
-"""The optional sheets of a workbook: settings, modes and travel matrices."""
+"""The optional sheets of a workbook: settings and modes."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -7,10 +7,9 @@ from homerounds.formats.sheets import cells
 from homerounds.formats.sheets.cells import Habits
 from homerounds.formats.sheets.loading import Sheet
 from homerounds.formats.sheets.names import MODES, SETTINGS, USUAL_MODES, identify, squash
-from homerounds.formats.sheets.people import Data, Directory, is_centre
+from homerounds.formats.sheets.people import Data
 from homerounds.formats.sheets.table import Reader, Table, read_table, title_of, warn
 from homerounds.instances.errors import did_you_mean
-from homerounds.instances.instance import CENTRE
 from homerounds.instances.objective import TERMS
 
 _PAPER = ("beta1", "beta2", "beta3", "alpha", "gamma", "b")
@@ -83,33 +82,3 @@ def read_modes(file: str, sheet: Sheet) -> tuple[Table, dict[str, tuple[int, Dat
         else:
             modes[name] = number, row
     return table, modes
-
-
-def read_matrix(
-    file: str, sheet: Sheet, directory: Directory, minutes: bool
-) -> tuple[Table, dict[str, dict[str, float]]]:
-    """From each place down the side to each along the top."""
-
-    def place(cell: Any) -> str:
-        return CENTRE if is_centre(cell) else directory(cells.text(cell))
-
-    table, legs = Table(title_of(file, sheet)), dict[str, dict[str, float]]()
-    rows = [(number, row) for number, row in sheet.rows if sum(cell != "" for cell in row) > 1]
-    side = min((next(column for column, cell in enumerate(row) if cell != "") for _, row in rows), default=0)
-    top = {
-        column: place(cell) for column, cell in enumerate(rows[0][1] if rows else []) if column > side and cell != ""
-    }
-    reader, habits = cells.minutes if minutes else cells.coordinate, Habits(unit="minutes")
-    for number, row in rows[1:]:
-        if (origin := place(row[side])) in legs:
-            table.problems.append(f"{table.place(number)}: {origin!r} has a row already")
-        legs[origin] = {}
-        for column, destination in top.items():
-            cell = 0.0 if destination == origin and cells.is_blank(row[column]) else row[column]
-            legs[origin][destination] = (
-                cell if type(cell) is float else table.read(reader, cell, habits, number, destination)
-            )
-    if sorted(top.values()) != sorted(legs):
-        odd = ", ".join(sorted(legs.keys() ^ set(top.values()))) or "a place stands twice"
-        table.problems.append(f"{table.title}the places down the side and along the top must be the same: {odd:.200}")
-    return table, legs
