@@ -135,6 +135,11 @@ class Tables:
         """For each shift, how many its caregiver has."""
         return np.bincount(self.shifts.caregiver)[self.shifts.caregiver]
 
+    @cached_property
+    def may_come(self) -> NDArray[np.bool_]:
+        """[visit, caregiver]: it is allowed in one of their shifts."""
+        return np.logical_or.reduceat(self.allowed, np.array([shifts[0] for shifts in self.shifts_of], int), axis=1)
+
     def longest_from(self, matrices: Floats) -> Floats:
         """For each place, the longest leg from it that has a road, in `minutes` or `km` and by any mode."""
         return matrices.max(axis=(0, 2), initial=0, where=self.minutes < NO_ROAD_MINUTES)

@@ -108,11 +108,10 @@ def fewest_extra_caregivers(tables: Tables) -> int:
     """Clients whose required visits no one team may make, for lack of skills or by exclusions and pins."""
     visits, count = tables.visits, 0
     required = np.flatnonzero(np.isinf(visits.skip_cost) & (visits.client != NONE))
-    firsts = [shifts[0] for shifts in tables.shifts_of]
     for client in np.unique(visits.client[required]).tolist():
         own = required[visits.client[required] == client]
         alone = visits.needed[visits.client == client].max() == 1
-        count += bool(alone and not tables.allowed[np.ix_(own, firsts)].all(axis=0).any())
+        count += bool(alone and not tables.may_come[own].all(axis=0).any())
     return count
 
 
@@ -120,7 +119,7 @@ def quick_bound(tables: Tables) -> float:
     """The least pay that gets the work done, and the shortest way into each visit or its price for being left out."""
     routes, visits, weights = fewest_routes(tables), tables.visits, tables.weights
     required = np.isinf(visits.skip_cost)
-    able = tables.allowed[:, [shifts[0] for shifts in tables.shifts_of]].sum(axis=1)
+    able = tables.may_come.sum(axis=1)
     if routes > len(tables.shifts) or (required & (able < visits.needed)).any():
         return np.inf
     visiting = cheapest_way_in(tables, tables.km) * weights["km"]

@@ -15,10 +15,9 @@ from homerounds.model.outcome import Outcome
 from homerounds.routing.evaluation import evaluate, is_timed_exactly
 from homerounds.routing.records import Day
 from homerounds.routing.routes import TimedRoute, orders_of
-from homerounds.solving.naming import key_of, named_routes, numbered_routes
+from homerounds.solving.naming import key_of, named_routes, numbered_routes, workdays_by_key
 from homerounds.solving.reasons.named_constraints import NamedConstraints
 from homerounds.validation import Validation, check
-from homerounds.validation.check import workdays
 
 _SAME_PRICE = 1e-9
 _GARBLED = {"unknown_visit", "unknown_caregiver", "unknown_shift", "second_route", "repeated"}
@@ -124,7 +123,7 @@ class Incumbent:
         faults = [fault for fault in self.judge(tuple(stamped))[0].violations if fault.cause in _GARBLED]
         if not faults:
             retimed = self.offer_orders(self.orders_of(schedule.routes))
-            days = {(day.caregiver.id, day.trip.shift or 0): day for day in workdays(self.instance, schedule)[0]}
+            days = workdays_by_key(self.instance, schedule)
             given = tuple(days[key_of(r)].fill_in(r) if key_of(r) in days else r for r in schedule.routes if r.visits)
             if self.consider(given) or retimed:
                 return

@@ -4,10 +4,12 @@ import math
 from collections.abc import Iterable
 
 from homerounds.instances.instance import Instance
-from homerounds.instances.schedule import Route, Stop
+from homerounds.instances.schedule import Route, Schedule, Stop
 from homerounds.instances.tables import NONE, Tables
 from homerounds.instances.trips import with_breaks
 from homerounds.routing.routes import TimedRoute, place_breaks
+from homerounds.validation.check import workdays
+from homerounds.validation.workday import Workday
 
 # A caregiver's id, and an index in their `shifts`; 0 if they have no such list.
 ShiftKey = tuple[str, int]
@@ -15,6 +17,10 @@ ShiftKey = tuple[str, int]
 
 def key_of(route: Route) -> ShiftKey:
     return route.caregiver, route.shift or 0
+
+
+def workdays_by_key(instance: Instance, schedule: Schedule) -> dict[ShiftKey, Workday]:
+    return {(day.caregiver.id, day.trip.shift or 0): day for day in workdays(instance, schedule)[0]}
 
 
 def shift_numbers(instance: Instance) -> dict[ShiftKey, int]:

@@ -88,7 +88,7 @@ class Network:
 
     def may_come(self, i: int) -> list[int]:
         """The caregivers who may make a visit."""
-        return sorted({int(self.shifts[k].caregiver) for k in self.served_by[i]})
+        return np.flatnonzero(self.tables.may_come[i]).tolist()
 
     def overshoot(self, i: int, j: int, k: int) -> float:
         """The most by which `i` can start after `j`: the heart of every big-M on times."""

@@ -4,7 +4,6 @@ import math
 from collections.abc import Collection, Iterable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from homerounds.instances.errors import did_you_mean
 from homerounds.instances.fields import clock
@@ -181,11 +180,7 @@ def _obstacle_within(
 def _links_forbid(constraints: NamedConstraints, number: int, made: Collection[int]) -> tuple[str, str] | None:
     """Only visits that are made or required count against it."""
     names, staff = constraints.instance.visits, constraints.instance.caregivers
-    firsts = [shifts[0] for shifts in constraints.tables.shifts_of]
-
-    def allowed(visit: int) -> NDArray[np.bool_]:
-        return np.logical_or.reduceat(constraints.tables.allowed[visit], firsts)
-
+    may_come = constraints.tables.may_come
     for counts in (lambda other: other in made, lambda other: other in made or names[other].skip_cost is None):
         group = [number]
         for visit in group:
@@ -203,11 +198,11 @@ def _links_forbid(constraints: NamedConstraints, number: int, made: Collection[i
                     cause, opening = "client", "a client's visits run one after another"
                 return cause, f"{opening}: {rules} cannot all hold; they miss by {minutes:.4g} min"
         for other in filter(counts, constraints.partners(number, "together")):
-            if allowed(other).any() and not (allowed(number) & allowed(other)).any():
+            if may_come[other].any() and not (may_come[number] & may_come[other]).any():
                 return "links", f"its link to {names[other].id} asks for the same caregiver, and nobody may make both"
         for other in filter(counts, constraints.partners(number, "apart")):
-            able = np.flatnonzero(allowed(number) | allowed(other))
-            if allowed(other).any() and len(able) < names[number].caregivers_needed + names[other].caregivers_needed:
+            able = np.flatnonzero(may_come[number] | may_come[other])
+            if may_come[other].any() and len(able) < names[number].caregivers_needed + names[other].caregivers_needed:
                 only = listed(staff[who].id for who in able)
                 return "links", f"its link to {names[other].id} asks for different caregivers, and only {only} may come"
     return None

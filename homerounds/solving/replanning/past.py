@@ -10,9 +10,8 @@ from homerounds.instances.fields import clock
 from homerounds.instances.instance import Instance
 from homerounds.instances.schedule import Route, Schedule, Stop
 from homerounds.instances.trips import by_shift, given_breaks, nearest_trip, trips_of, with_breaks
-from homerounds.solving.naming import ShiftKey, key_of
+from homerounds.solving.naming import ShiftKey, key_of, workdays_by_key
 from homerounds.solving.retiming import with_times
-from homerounds.validation.check import workdays
 from homerounds.validation.findings import TOLERANCE
 from homerounds.validation.workday import Workday
 
@@ -72,7 +71,7 @@ class Past:
         if schedule.replanned_at is not None and now < schedule.replanned_at:
             raise InputError(f"now: {clock(now)} is before {clock(schedule.replanned_at)}, when this plan was made")
         schedule = _in_todays_shifts(instance, with_times(instance, schedule), now)
-        days = {(day.caregiver.id, day.trip.shift or 0): day for day in workdays(instance, schedule)[0]}
+        days = workdays_by_key(instance, schedule)
         self.now, self.routes, self.promises = now, dict[ShiftKey, Route](), dict[str, Promise]()
         for route in schedule.routes:
             if day := days.get(key_of(route)):
@@ -95,8 +94,7 @@ class Past:
             route.model_copy(update={"visits": self.done(key)} | ({"returns": None} if self.to_come(key) else {}))
             for key, route in self.routes.items()
         ]
-        days = workdays(instance, Schedule(routes=tuple(routes), replanned_at=self.now))[0]
-        return {(day.caregiver.id, day.trip.shift or 0): day for day in days}
+        return workdays_by_key(instance, Schedule(routes=tuple(routes), replanned_at=self.now))
 
     def _require_sound(self, instance: Instance) -> None:
         known, problems = {visit.id for visit in instance.visits}, []
